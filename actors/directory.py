@@ -1,0 +1,61 @@
+"""Who is where: the address of each role of a venue."""
+
+from zlib import crc32
+
+from msgspec import Struct
+
+
+class Directory(Struct, frozen=True):
+    venue: str
+    outside: str
+    """Where a class's members and away markets are. `{symbol}` stands for the class."""
+    control: str
+    """Who owns the clock, and hears of venue-wide events."""
+    nbbo_shards: int = 1
+    router_shards: int = 1
+    monitor_shards: int = 1
+    arm_shards: int = 1
+    shared_ids: bool = False
+    """Whether an order ID is unique across members, as in a scenario, and not only within one."""
+
+    def address(self, role: str, name: str | int) -> str:
+        return f"{self.venue}.{role}.{name}"
+
+    def option_class(self, symbol: str) -> str:
+        return self.address("class", symbol)
+
+    def symbol_of(self, address: str) -> str:
+        return address.split(".", 2)[2]
+
+    def outside_of(self, symbol: str) -> str:
+        return self.outside.format(symbol=symbol)
+
+    def nbbo(self, symbol: str) -> str:
+        return self._shard("nbbo", symbol)
+
+    def router(self, symbol: str) -> str:
+        return self._shard("router", symbol)
+
+    def monitor(self, member: str) -> str:
+        return self._shard("order-monitor", member)
+
+    def arm(self, member: str) -> str:
+        return self._shard("arm", member)
+
+    def halts(self) -> str:
+        return self.address("halts", 0)
+
+    def shard_counts(self) -> dict[str, int]:
+        return {
+            "nbbo": self.nbbo_shards,
+            "router": self.router_shards,
+            "order-monitor": self.monitor_shards,
+            "arm": self.arm_shards,
+            "halts": 1,
+        }
+
+    def shards(self, role: str) -> list[str]:
+        return [self.address(role, shard) for shard in range(self.shard_counts()[role])]
+
+    def _shard(self, role: str, key: str) -> str:
+        return self.address(role, crc32(key.encode()) % self.shard_counts()[role])

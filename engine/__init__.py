@@ -1,0 +1,1 @@
+"""The rules: books, allocation, execution and protections. Pure and deterministic."""

@@ -1,0 +1,199 @@
+"""What a class tells its members, the market data feed and the other actors."""
+
+from strikebook.engine.inputs import Iso
+from strikebook.engine.message import Event, Message
+from strikebook.engine.settings import Price
+
+
+class Accepted(Event):
+    """The answer to an order, eQuote, cancel, replace, re-entry or ARM setting."""
+
+    ref: int
+    member: str
+    id: str
+    request: str
+
+
+class Pending(Event):
+    """A replace waits for a route to finish. Its answer follows."""
+
+    ref: int
+    member: str
+    id: str
+
+
+class Rejected(Event):
+    ref: int
+    member: str
+    id: str
+    reason: str
+    rule: str
+    index: int | None = None
+    """The side's position, when one side of a bulk quote is refused."""
+
+
+class Quoted(Event):
+    """The answer to `count` sides of a bulk quote, from position `first`."""
+
+    ref: int
+    member: str
+    first: int
+    count: int
+
+
+class Booked(Event):
+    """An order rests, or was repriced. `firm` is set for an attributable order."""
+
+    member: str
+    id: str
+    series: int
+    side: int
+    qty: int
+    price: Price
+    shown: Price
+    rule: str
+    firm: str
+
+
+class QuoteRepriced(Event):
+    member: str
+    series: int
+    side: int
+    price: Price
+    shown: Price
+    rule: str
+
+
+class Trade(Event):
+    number: int
+    series: int
+    qty: int
+    price: Price
+    buy: str
+    sell: str
+    rule: str
+
+
+class Fill(Event):
+    """One member's side of a trade. `id` is empty for a standard quote."""
+
+    number: int
+    member: str
+    id: str
+    series: int
+    side: int
+    qty: int
+    price: Price
+    resting: bool
+
+
+class Cancelled(Event):
+    member: str
+    id: str
+    qty: int
+    reason: str
+    rule: str
+
+
+class Routed(Event):
+    member: str
+    id: str
+    market: str
+    qty: int
+    price: Price
+    rule: str
+
+
+class AwayFill(Event):
+    member: str
+    id: str
+    market: str
+    qty: int
+    price: Price
+
+
+class Returned(Event):
+    member: str
+    id: str
+    qty: int
+
+
+class QuoteRemoved(Event):
+    member: str
+    series: int
+    side: int
+    reason: str
+    rule: str
+
+
+class Purged(Event):
+    """All of a market maker's quotes in the class are gone until it re-enters."""
+
+    member: str
+    reason: str
+    rule: str
+
+
+class Tops(Event):
+    """Rule 506: (slot, price, qty, Priority Customer qty, 1 if any Public Customer) repeated."""
+
+    sides: list[int]
+
+
+class Abbos(Event):
+    """The away best prices that the class goes by from here on: (slot, price) repeated."""
+
+    sides: list[int]
+
+
+class Top(Event):
+    series: int
+    bid: Price | None
+    bid_qty: int
+    ask: Price | None
+    ask_qty: int
+    bid_customer_qty: int
+    ask_customer_qty: int
+
+
+class Halted(Event):
+    reason: str
+    rule: str
+
+
+class Resuming(Event):
+    """Rule 504(d): the post-halt notification."""
+
+    at: int
+
+
+class Opened(Event):
+    pass
+
+
+class OrderState(Message):
+    """For the order monitor. `replaces` counts the replace requests answered since the last."""
+
+    member: str
+    id: str
+    size: int
+    leaves: int
+    replaces: int
+
+
+class Sweep(Message):
+    """For the router."""
+
+    symbol: str
+    member: str
+    id: str
+    series: int
+    side: int
+    isos: list[Iso]
+
+
+class ArmTriggered(Message):
+    """For the ARM actor."""
+
+    member: str
+    symbol: str

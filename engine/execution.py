@@ -1,0 +1,123 @@
+"""Rules 515 and 529(b): trade and route incoming interest as far as it can go."""
+
+from strikebook.engine import reasons
+from strikebook.engine.away import MARKET, QTY, SERIAL
+from strikebook.engine.book import MARKET_MAKER, Entry, Level, Order, Quote
+from strikebook.engine.events import Routed, Sweep
+from strikebook.engine.inputs import Iso
+from strikebook.engine.market import Market
+from strikebook.engine.prices import NO_RANK, OUT_OF_REACH, price_of
+
+
+def protection_limit(market: Market, order: Order) -> int:
+    """Rule 515(c)(1): the furthest rank at which an order received now may trade."""
+    if not market.is_trading or not market.rulebook.is_protected(order):
+        return OUT_OF_REACH
+    home = order.home
+    reference = home.opposite.national_best()
+    if reference == NO_RANK:
+        return OUT_OF_REACH
+    # Where an away market crosses this side of the book, the count starts from this side's best.
+    return market.ticks.ahead(max(-reference, home.best_shown()), order.protect_mpvs)
+
+
+def take(market: Market, entry: Entry) -> None:
+    """Trade here and, where the order may route, sweep better away prices, best price first."""
+    opposite = entry.home.opposite
+    bound = min(entry.limit, entry.protection)
+    nbbo = -opposite.national_best()
+    ignores_away = isinstance(entry, Order) and entry.is_iso
+    isos: list[Iso] = []
+    while entry.qty:
+        here = -opposite.best
+        away = OUT_OF_REACH if ignores_away else -opposite.away.best
+        if here <= bound and here <= away:
+            execute(market, entry, opposite.levels[-1], price_of(here), here <= nbbo, "")
+        elif away <= bound and isinstance(entry, Order) and entry.is_routable:
+            isos.append(_route(market, entry, "529(b)(2)(ii)"))
+        else:
+            break
+    _send_sweep(market, entry, isos)
+
+
+def execute(
+    market: Market, incoming: Entry, level: Level, price: int, at_nbbo: bool, rule: str
+) -> None:
+    """Trade with one level. A `rule` that set the price is cited instead of the allocation's."""
+    for share in market.allocation.allocate(incoming, level, at_nbbo):
+        market.tape.trade(incoming, share.entry, share.qty, price, rule or share.rule)
+        _fill(market, incoming, share.qty, price)
+        _fill(market, share.entry, share.qty, price)
+
+
+def route_resting_with(market: Market, incoming: Order) -> None:
+    """Rule 529(b)(2)(i): routable orders that an away market locked or crossed go out first."""
+    home = incoming.home
+    away = home.opposite.away
+    if min(home.best, min(incoming.limit, incoming.protection)) < -away.best:
+        return
+    for entry in home.levels[-1].entries():
+        if isinstance(entry, Order) and entry.is_routable:
+            isos: list[Iso] = []
+            while entry.qty and -away.best <= entry.rank:
+                isos.append(_route(market, entry, "529(b)(2)(i)"))
+            _send_sweep(market, entry, isos)
+
+
+def prevent_self_trade(market: Market, entry: Entry) -> None:
+    """Rule 514(f)(2): cancel what a market maker's new interest locks or crosses of its own."""
+    if entry.origin != MARKET_MAKER:
+        return
+    opposite = entry.home.opposite
+    if opposite.maker_orders:
+        for resting in opposite.entries():
+            if resting.origin == MARKET_MAKER and resting.member == entry.member:
+                _cancel_if_crossed(market, resting, entry)
+        return
+    maker = market.makers.get(entry.member)
+    if maker is not None:
+        _cancel_if_crossed(market, maker.quote_on(opposite), entry)
+
+
+def _cancel_if_crossed(market: Market, resting: Entry, entry: Entry) -> None:
+    # Limits are compared, not book prices, so that no later repricing can bring the two together.
+    if resting.qty and resting.limit + entry.limit >= 0:
+        market.tape.cancel(resting, reasons.SELF_TRADE)
+
+
+def _fill(market: Market, entry: Entry, qty: int, price: int) -> None:
+    entry.home.reduce(entry, qty)
+    if isinstance(entry, Order):
+        entry.filled += qty
+        entry.last_price = price
+        market.tape.note(entry)
+    elif isinstance(entry, Quote):
+        maker = market.makers[entry.member]
+        if maker not in market.tripped and maker.arm.count(market.now, entry, qty):
+            market.tripped.append(maker)
+
+
+def _route(market: Market, order: Order, rule: str) -> Iso:
+    """Take the best away quote, as far as the order and the quote go."""
+    opposite = order.home.opposite
+    away = opposite.away
+    at = away.first()
+    name = market.away_markets[away.ladder[at + MARKET]]
+    price = price_of(away.best)
+    qty = min(order.qty, away.ladder[at + QTY])
+    serial = away.ladder[at + SERIAL]
+    order.home.reduce(order, qty)
+    order.routed += qty
+    order.last_price = price
+    market.tape.events.append(Routed(order.member, order.id, name, qty, price, rule))
+    away.sweep(serial, qty)
+    market.tape.away_moved(opposite)
+    return Iso(name, price, qty, serial)
+
+
+def _send_sweep(market: Market, entry: Entry, isos: list[Iso]) -> None:
+    if isos:
+        home = entry.home
+        market.tape.notices.append(
+            Sweep(market.symbol, entry.member, entry.id, home.book.series, home.side, isos)
+        )

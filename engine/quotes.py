@@ -1,0 +1,142 @@
+"""Rule 517(a)(1): standard quotes, in bulk. This is the hot path."""
+
+from typing import Final
+
+from strikebook.engine import reasons
+from strikebook.engine.book import AT_LIMIT, Quote
+from strikebook.engine.events import Quoted, Rejected
+from strikebook.engine.execution import prevent_self_trade
+from strikebook.engine.inputs import BulkQuote
+from strikebook.engine.managed_interest import check_post_only, work
+from strikebook.engine.market import Market
+from strikebook.engine.market_maker import MarketMaker
+from strikebook.engine.prices import BUY, MAX_QTY
+from strikebook.engine.reasons import Reason
+from strikebook.engine.settlement import settle
+
+MAX_BULK: Final = 50
+STRIDE: Final = 3
+
+
+class Answers:
+    """Answers a bulk's sides in runs: each side is accepted before anything that it causes."""
+
+    def __init__(self, market: Market, ref: int, member: str) -> None:
+        self.events = market.tape.events
+        self.ref = ref
+        self.member = member
+        self.answered = 0
+
+    def accept_up_to(self, end: int) -> None:
+        if end > self.answered:
+            self.events.append(Quoted(self.ref, self.member, self.answered, end - self.answered))
+            self.answered = end
+
+    def reject(self, index: int, reason: Reason) -> None:
+        self.accept_up_to(index)
+        member = self.member
+        self.events.append(Rejected(self.ref, member, member, reason.text, reason.rule, index))
+        self.answered = index + 1
+
+
+def enter_bulk(market: Market, bulk: BulkQuote) -> None:
+    """Adjacent sides of one series replace the old quote together: nothing reprices between."""
+    sides = bulk.sides
+    member = bulk.member
+    post_only = bulk.post_only
+    count = len(sides) // STRIDE
+    maker = market.makers.get(member)
+    if maker is None or count == 0 or count > MAX_BULK or count * STRIDE != len(sides):
+        reason = reasons.NOT_APPOINTED if maker is None else reasons.BAD_BULK
+        market.tape.reject(bulk.ref, member, member, reason)
+        return
+    answers = Answers(market, bulk.ref, member)
+    min_size = market.settings.min_quote_size
+    for index in range(count):
+        at = index * STRIDE
+        slot = sides[at]
+        if slot < 0 or slot >= len(market.sides):
+            answers.reject(index, reasons.UNKNOWN_SERIES)
+            continue
+        quote = maker.quote_on(market.sides[slot])
+        price = sides[at + 1]
+        qty = sides[at + 2]
+        twin_follows = slot & 1 == BUY and index + 1 < count and sides[at + STRIDE] == slot + 1
+        was_live = quote.qty > 0
+        refusal = _check(market, maker, price, qty, min_size)
+        if refusal is None and _replace(market, maker, quote, price, qty, post_only):
+            refusal = _enter(market, quote, twin_follows, answers, index)
+        if refusal is not None:
+            answers.reject(index, refusal)
+            if was_live:
+                market.tape.cancel(quote, reasons.REPLACEMENT_REJECTED)
+        book = quote.home.book
+        if not twin_follows and (book.managed or market.tripped):
+            answers.accept_up_to(index + 1)
+            settle(market, book)
+    answers.accept_up_to(count)
+
+
+def _check(
+    market: Market, maker: MarketMaker, price: int, qty: int, min_size: int
+) -> Reason | None:
+    if price == 0 and qty == 0:
+        return None
+    if maker.blocked is not None:
+        return maker.blocked
+    if qty < min_size or qty > MAX_QTY:
+        return reasons.QUOTE_SIZE
+    return None if market.ticks.allows(price) else reasons.BAD_PRICE
+
+
+def _replace(
+    market: Market, maker: MarketMaker, quote: Quote, price: int, qty: int, post_only: bool
+) -> bool:
+    """Take the old quote off, or just shrink it; say whether a new one has to be entered."""
+    home = quote.home
+    limit = price if home.side == BUY else -price
+    market.tape.touch(home.book)
+    if quote.is_counted:
+        maker.arm.requoted(quote)
+    quote.size = qty
+    if qty == 0 or (limit == quote.limit and qty < quote.qty and post_only == quote.post_only):
+        home.reduce(quote, quote.qty - qty)
+        return False
+    if quote.level is not None:
+        home.remove(quote)
+    quote.qty = qty
+    quote.limit = limit
+    quote.post_only = post_only
+    quote.handling = AT_LIMIT
+    market.receive(quote)
+    return True
+
+
+def _enter(
+    market: Market, quote: Quote, twin_follows: bool, answers: Answers, index: int
+) -> Reason | None:
+    home = quote.home
+    opposite = home.opposite
+    limit = quote.limit
+    twin = quote.twin
+    if twin_follows and twin.qty and limit + twin.limit >= 0:
+        opposite.reduce(twin, twin.qty)
+    if (
+        limit + opposite.best < 0
+        and limit + opposite.away.best < 0
+        and not home.book.managed
+        and not market.allocation.rewards_turner
+    ):
+        quote.rank = limit
+        quote.shown = limit
+        home.add(quote)
+        return None
+    if quote.post_only:
+        refusal = check_post_only(quote)
+        if refusal is not None:
+            quote.qty = 0
+            return refusal
+    answers.accept_up_to(index + 1)
+    prevent_self_trade(market, quote)
+    work(market, quote)
+    return None

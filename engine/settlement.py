@@ -1,0 +1,56 @@
+"""What follows once incoming interest has finished: repricing, and ARM's removal of quotes."""
+
+from strikebook.engine import reasons
+from strikebook.engine.book import Book
+from strikebook.engine.events import ArmTriggered, Purged
+from strikebook.engine.managed_interest import reevaluate, stand_ground
+from strikebook.engine.market import Market
+from strikebook.engine.market_maker import MarketMaker
+from strikebook.engine.reasons import Reason
+from strikebook.engine.uncrossing import uncross
+
+
+def settle(market: Market, book: Book) -> None:
+    """Rule 612(c): quotes stay firm for what had arrived, and are gone before anything else."""
+    if market.tripped:
+        _engage_arm(market)
+    if book.managed and market.is_trading:
+        reevaluate(market, book)
+        if market.tripped:
+            _engage_arm(market)
+
+
+def follow_away_markets(market: Market, book: Book, was_crossed: bool) -> None:
+    if not book.managed or not market.is_trading:
+        return
+    stand_ground(market, book)
+    if was_crossed and not book.is_away_crossed():
+        uncross(market, book)
+    settle(market, book)
+
+
+def purge(market: Market, maker: MarketMaker, reason: Reason) -> list[Book]:
+    """Remove a maker's quotes until it re-enters; return the books with managed interest."""
+    maker.blocked = reason
+    maker.arm.executions = []
+    market.tape.events.append(Purged(maker.name, reason.text, reason.rule))
+    unsettled: list[Book] = []
+    for quote in maker.live_quotes():
+        book = quote.home.book
+        quote.home.reduce(quote, quote.qty)
+        market.tape.touch(book)
+        if book.managed:
+            unsettled.append(book)
+    return unsettled
+
+
+def _engage_arm(market: Market) -> None:
+    while market.tripped:
+        makers = market.tripped
+        market.tripped = []
+        unsettled: list[Book] = []
+        for maker in makers:
+            unsettled += purge(market, maker, reasons.ARM_ENGAGED)
+            market.tape.notices.append(ArmTriggered(maker.name, market.symbol))
+        for book in unsettled:
+            reevaluate(market, book)

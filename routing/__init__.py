@@ -1,0 +1,1 @@
+"""Away markets: their quotes consolidated, sweeps in flight, and simulated markets. Pure."""
