@@ -8,7 +8,7 @@ from strikebook.engine.events import Tops
 from strikebook.engine.inputs import AwayBooks
 from strikebook.engine.message import Message
 from strikebook.routing.consolidation import Consolidator
-from strikebook.routing.messages import AwayQuotes, Nbbos, SelfHelp
+from strikebook.routing.messages import AwayQuotes, Echo, Nbbos, SelfHelp
 
 
 class Stored(Struct):
@@ -42,6 +42,8 @@ class NbboActor(Machine):
             self._changing(self.directory.symbol_of(source)).venue_tops(message.sides)
         elif isinstance(message, AwayQuotes):
             self._changing(message.symbol).away_quotes(self._index(message.market), message.sides)
+        elif isinstance(message, Echo):
+            out.send(source, message)
         elif isinstance(message, SelfHelp):
             market = self._index(message.market)
             if message.declared:

@@ -1,0 +1,1 @@
+"""Hosts the machines: links, journals, replication, the supervisor, and the two runtimes."""

@@ -156,6 +156,13 @@ class Top(Event):
     ask_customer_qty: int
 
 
+class Statement(Event):
+    """Each open order's member, ID and open size; each maker's quotes as (slot, qty) repeated."""
+
+    orders: list[tuple[str, str, int]]
+    quotes: dict[str, list[int]]
+
+
 class Halted(Event):
     reason: str
     rule: str

@@ -152,3 +152,7 @@ class StartTrading(Message):
 
 class Show(Message):
     series: int
+
+
+class Inquire(Message):
+    """Asks for a statement of all that is open."""

@@ -3,7 +3,7 @@
 from strikebook.engine import reasons, trading_state
 from strikebook.engine.away import RUNG
 from strikebook.engine.book import Display
-from strikebook.engine.events import Accepted, Resuming, Top
+from strikebook.engine.events import Accepted, Resuming, Statement, Top
 from strikebook.engine.inputs import (
     AnnounceResumption,
     Appoint,
@@ -12,6 +12,7 @@ from strikebook.engine.inputs import (
     CancelOrder,
     Equote,
     Halt,
+    Inquire,
     ListClass,
     ListSeries,
     NewOrder,
@@ -83,6 +84,8 @@ class OptionClass:
             trading_state.start_trading(market)
         elif isinstance(message, Show):
             self._show(message.series)
+        elif isinstance(message, Inquire):
+            self._state_open_interest()
         else:
             raise TypeError(f"a class cannot handle {name_of(message)}")
 
@@ -133,3 +136,13 @@ class OptionClass:
                 ask.priority_qty,
             )
         )
+
+    def _state_open_interest(self) -> None:
+        orders = [(o.member, o.id, o.qty + o.routed) for o in self.orders.open.values()]
+        quotes = {
+            name: [
+                number for quote in maker.live_quotes() for number in (quote.home.slot, quote.qty)
+            ]
+            for name, maker in self.market.makers.items()
+        }
+        self.tape.events.append(Statement(orders, quotes))

@@ -12,6 +12,12 @@ class AwayQuotes(Message):
     sides: list[int]
 
 
+class Echo(Message):
+    """The NBBO actor sends this back, so that a feed can tell how far it has read."""
+
+    ref: int
+
+
 class Nbbos(Event):
     """The national best, as (slot, price, qty) for each side that changed."""
 

@@ -1,0 +1,1 @@
+"""Scenarios, the simulated market, stress and chaos runs, and the auditor."""

@@ -1,0 +1,61 @@
+"""The `strikebook` command. Exit status: 0 fine, 1 a check failed, 2 bad input."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+import strikebook
+from strikebook.cli import files, jobs
+from strikebook.cluster.build import is_compiled
+from strikebook.cluster.errors import BadInput, ClusterFailure
+
+INTERRUPTED = 130
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (jobs.stress, jobs.chaos, jobs.resume):
+    app.command()(command)
+for tool in (files.run, files.listing, files.audit, files.replay):
+    app.command()(tool)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(
+            f"strikebook {strikebook.__version__}, {'compiled' if is_compiled() else 'interpreted'}"
+        )
+        raise typer.Exit
+
+
+@app.callback()
+def describe(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, help="Print the version and build."),
+    ] = False,
+) -> None:
+    """A distributed exchange on Ray that follows MIAX's published rulebooks."""
+
+
+def _interrupt(number: int, frame: object) -> None:
+    """Later signals are ignored, so that nothing breaks into the clean-up."""
+    for other in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(other, signal.SIG_IGN)
+    raise SystemExit(INTERRUPTED)
+
+
+def main() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, _interrupt)
+    try:
+        app()
+    except (BadInput, ClusterFailure) as error:
+        print(f"strikebook: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, BadInput) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"strikebook: {error.filename or 'system error'}: {error.strerror}", file=sys.stderr)
+        sys.exit(2)

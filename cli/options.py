@@ -1,0 +1,30 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from strikebook.cluster.launch import RuntimeName
+
+Files = Annotated[list[str], Argument(metavar="FILE...", show_default=False)]
+Directory = Annotated[str, Argument(metavar="DIR", help="What --out wrote.", show_default=False)]
+ConfigName = Annotated[
+    str | None,
+    Argument(metavar="[CONFIG]", help="A TOML file, or the name of a ready-made configuration."),
+]
+Runtime = Annotated[RuntimeName, Option(help="Ray actors, or one process on virtual time.")]
+Json = Annotated[bool, Option("--json", help="Print JSON on standard output.")]
+LogJson = Annotated[bool, Option("--log-json", help="Write logs as JSON lines.")]
+Chains = Annotated[
+    list[str] | None, Option("--chain", metavar="FILE", help="An option chain to list; repeatable.")
+]
+Classes = Annotated[
+    int | None, Option(min=1, help="How many classes; generated beyond the chains.")
+]
+Messages = Annotated[int | None, Option(min=1, help="How many inputs; a quote side is one.")]
+Nodes = Annotated[int | None, Option(min=1, help="How many nodes to start, or to use.")]
+Seed = Annotated[int | None, Option(min=0, help="The seed of the market and of the faults.")]
+Address = Annotated[
+    str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster, and start none.")
+]
+Out = Annotated[str | None, Option(metavar="DIR", help="Keep the journals and records here.")]

@@ -1,0 +1,72 @@
+"""A run's summary, on standard output."""
+
+from collections import Counter
+from statistics import median
+
+import msgspec
+
+from strikebook.sim.summary import Outage, Summary
+
+MOST_ROWS = 20
+
+
+def print_summary(summary: Summary, as_json: bool) -> None:
+    print(msgspec.json.encode(summary).decode() if as_json else _describe(summary))
+
+
+def _describe(summary: Summary) -> str:
+    rows = [
+        ("Audit", "passed" if summary.audit.passed else "FAILED"),
+        *(("", violation) for violation in summary.audit.violations[:MOST_ROWS]),
+        ("Market", f"{_count(summary.classes, 'class', 'classes')}, {summary.series:,} series"),
+        ("Messages", f"{summary.messages:,}{_speed(summary)}"),
+        ("Trades", f"{summary.trades:,}, and {summary.routed:,} ISOs routed away"),
+    ]
+    if summary.actors:
+        roles = Counter(actor.role for actor in summary.actors)
+        build = "compiled" if summary.compiled else "interpreted, which is several times slower"
+        rows += [
+            ("Runtime", f"{summary.runtime}, {_count(summary.nodes, 'node', 'nodes')}, {build}"),
+            ("Actors", ", ".join(f"{count} {role}" for role, count in roles.items())),
+            (
+                "Standbys",
+                f"{summary.standby}; {_count(summary.failovers, 'failover', 'failovers')}",
+            ),
+        ]
+    if isinstance(summary.seeds, int) and summary.seeds > 1:
+        rows.append(("Seeds", f"{summary.seeds:,}"))
+    if isinstance(summary.faults, list):
+        rows += [("Lost", f"{summary.lost:,}"), ("Duplicated", f"{summary.duplicated:,}")]
+        lines = _outages([*summary.faults, *(summary.moves or [])])
+        rows += [("" if at else "Outages", line) for at, line in enumerate(lines)]
+    rows.append(("Digest", summary.digest))
+    if summary.repeat:
+        rows.append(("Repeat with", summary.repeat))
+    return "\n".join(f"{label:<12}{text}" for label, text in rows)
+
+
+def _speed(summary: Summary) -> str:
+    """Chaos paces its trading, so its rate would say nothing."""
+    if not summary.seconds:
+        return ""
+    rate = "" if summary.faults else f", {summary.messages / summary.seconds:,.0f} a second"
+    return f" in {summary.seconds:,.1f} s{rate}"
+
+
+def _outages(outages: list[Outage]) -> list[str]:
+    if len(outages) <= MOST_ROWS:
+        return [
+            f"{o.outage_ms:>7,.0f} ms  {o.kind:<11}{o.target}" + f" ({o.detail})" * bool(o.detail)
+            for o in outages
+        ]
+    kinds: dict[str, list[float]] = {}
+    for outage in outages:
+        kinds.setdefault(outage.kind, []).append(outage.outage_ms)
+    return [
+        f"{kind:<11}{len(ms):>6,} times, median {median(ms):,.0f} ms, longest {max(ms):,.0f} ms"
+        for kind, ms in sorted(kinds.items())
+    ]
+
+
+def _count(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"

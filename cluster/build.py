@@ -1,0 +1,7 @@
+"""Which build this process runs."""
+
+from strikebook.engine import book
+
+
+def is_compiled() -> bool:
+    return not book.__file__.endswith(".py")

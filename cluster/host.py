@@ -1,0 +1,297 @@
+"""A process that holds copies of machines, and serves each in the role that it was granted."""
+
+from typing import NamedTuple
+
+from strikebook.cluster.disk import Disk
+from strikebook.cluster.errors import Damaged
+from strikebook.cluster.frames import (
+    Ack,
+    Append,
+    Appended,
+    Data,
+    Frame,
+    Grant,
+    Grants,
+    Heartbeat,
+    Install,
+)
+from strikebook.cluster.journal import Entry, Journal
+from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
+from strikebook.cluster.primary import Primary
+from strikebook.cluster.process import TICK, Process, Status, Traffic
+from strikebook.cluster.replica import Replica
+from strikebook.cluster.standby import Standby
+
+ACK_DELAY = 4 * TICK
+DISK_RETRY = 10 * TICK
+PROBE = "probe"
+
+
+class Letter(NamedTuple):
+    """A packet for the driver, with the host's clock."""
+
+    clock: int
+    source: str
+    packet: bytes
+
+
+class Host(Process):
+    def __init__(
+        self, name: str, plan: Plan, catalog: Catalog, disk: Disk, life: int, now: int
+    ) -> None:
+        super().__init__(plan, now)
+        self.name = name
+        self.catalog = catalog
+        self.disk = disk
+        self.life = life
+        self.grants: dict[str, Grant] = {}
+        self.serial = 0
+        self.copies: dict[str, tuple[Replica, Journal | None]] = {}
+        self.primaries: dict[str, Primary] = {}
+        self.standbys: dict[str, Standby] = {}
+        self.damaged: dict[str, str] = {}
+        self.trouble = ""
+        self.letters: list[Letter] = []
+        self._ready: dict[str, None] = {}
+        self._unanswered: dict[str, None] = {}
+        self._behind: dict[str, None] = {}
+        self._from_self: list[Frame] = []
+        self._tick_at = self._heartbeat_at = self._acks_at = self._retry_at = now
+        try:
+            self._load()
+        except OSError as error:
+            self._give_up_disk(error)
+
+    def poll(self, now: int, frames: list[Frame]) -> bool:
+        self.now = now
+        try:
+            if not self.trouble:
+                self._work(frames)
+            elif now >= self._retry_at:
+                self._try_disk_again()
+        except OSError as error:
+            self._give_up_disk(error)
+        if now >= self._acks_at:
+            self._acks_at = now + ACK_DELAY
+            self.post.hurry()
+        if now >= self._heartbeat_at and self.plan.failover.enabled:
+            self._heartbeat()
+        self._from_self += self.post.take_for(self.name)
+        return bool(self._ready or self._behind or self._from_self) and not self.trouble
+
+    def inject(self, machine: str, packet: bytes) -> bool:
+        if machine not in self.primaries:
+            return False
+        self.primaries[machine].from_driver.append(packet)
+        self._ready[machine] = None
+        return True
+
+    def collect(self) -> list[Letter]:
+        letters, self.letters = self.letters, []
+        return letters
+
+    def status(self) -> Status:
+        traffic = {
+            name: Traffic(
+                primary.grant.epoch,
+                sum(link.numbered for link in primary.replica.senders.values()),
+                sum(link.consumed for link in primary.replica.receivers.values()),
+                bool(primary.uncommitted or primary.from_driver) or not primary.is_active,
+            )
+            for name, primary in self.primaries.items()
+        }
+        troubles = [*self.damaged.values(), *filter(None, [self.trouble])]
+        lost = [why for name, why in self.damaged.items() if not self.plan.is_replicated(name)]
+        return Status(traffic, troubles=troubles, lost=lost)
+
+    def host_of(self, machine: str) -> str | None:
+        if not self.plan.is_replicated(machine):
+            return self.plan.machines[machine].home
+        grant = self.grants.get(machine)
+        return None if grant is None else grant.primary
+
+    def tell_driver(self, machine: str, packet: bytes) -> None:
+        self.letters.append(Letter(self.now, machine, packet))
+
+    def _work(self, frames: list[Frame]) -> None:
+        # Standbys apply what they answered in the last poll, now that the answers have left.
+        if self._behind and not frames:
+            name = next(iter(self._behind))
+            del self._behind[name]
+            if name in self.standbys:
+                self.standbys[name].catch_up()
+        from_self, self._from_self = self._from_self, []
+        for frame in from_self + frames:
+            self._receive(frame)
+        for name in self._unanswered:
+            if name in self.standbys:
+                standby = self.standbys[name]
+                self.post.send(standby.grant.primary, standby.answer())
+                self._behind[name] = None
+        self._unanswered = {}
+        ready, self._ready = self._ready, {}
+        for name in ready:
+            if name in self.primaries and self.primaries[name].work():
+                self._ready[name] = None
+        if self.now >= self._tick_at:
+            self._tick_at = self.now + TICK
+            for primary in self.primaries.values():
+                primary.tick()
+
+    def _receive(self, frame: Frame) -> None:
+        if isinstance(frame, Data):
+            self._data(frame)
+        elif isinstance(frame, Ack):
+            if frame.source in self.primaries:
+                self.primaries[frame.source].acknowledged(frame)
+                self._ready[frame.source] = None
+        elif isinstance(frame, Append):
+            standby = self.standbys.get(frame.machine)
+            if standby is not None and standby.grant.epoch == frame.epoch:
+                standby.append(frame)
+                self._unanswered[frame.machine] = None
+        elif isinstance(frame, Appended):
+            self._appended(frame)
+        elif isinstance(frame, Install):
+            self._install(frame)
+        elif isinstance(frame, Grants):
+            for grant in frame.grants:
+                self._learn(grant)
+            if frame.since <= self.serial:
+                self.serial = max(self.serial, *(grant.serial for grant in frame.grants))
+
+    def _data(self, frame: Data) -> None:
+        """Any copy holds a packet: its sender may have heard of a promotion first."""
+        if frame.target not in self.copies:
+            return
+        replica, _ = self.copies[frame.target]
+        if replica.receivers[frame.source].offer(frame.number, frame.packet):
+            self._ready[frame.target] = None
+        elif frame.target in self.primaries:
+            self.primaries[frame.target].repeated(frame.source)
+
+    def _appended(self, frame: Appended) -> None:
+        primary = self.primaries.get(frame.machine)
+        if primary is not None and primary.grant.epoch == frame.epoch:
+            was_synced = primary.is_synced
+            primary.appended(frame.position)
+            self._ready[frame.machine] = None
+            if primary.is_synced and not was_synced:
+                self._heartbeat_at = self.now
+
+    def _install(self, frame: Install) -> None:
+        name = frame.grant.machine
+        self._learn(frame.grant)
+        grant = self.grants[name]
+        if grant.epoch != frame.grant.epoch or grant.standby_life != self.life:
+            return
+        standby = self.standbys.get(name)
+        if standby is None or standby.position < frame.position:
+            replica = Replica(self.plan.machines[name], self.catalog, frame.snapshot)
+            if name in self.copies:
+                replica.take_over_held(self.copies[name][0])
+            journal = self._journal(name)
+            journal.start_segment(frame.snapshot)
+            self.copies[name] = (replica, journal)
+            self.standbys[name] = Standby(replica, journal, grant)
+            self.damaged.pop(name, None)
+            self._heartbeat_at = self.now
+        self._unanswered[name] = None
+
+    def _learn(self, grant: Grant) -> None:
+        name = grant.machine
+        known = self.grants.get(name)
+        if known is not None and known.serial >= grant.serial:
+            return
+        self.grants[name] = grant
+        if known is None or known.epoch != grant.epoch:
+            self._change_role(grant)
+            for primary in self.primaries.values():
+                primary.moved(name)
+        elif name in self.primaries:
+            self.primaries[name].update(grant)
+        self._ready[name] = None
+        if name in self.copies and not grant.involves(self.name):
+            _, journal = self.copies.pop(name)
+            assert journal is not None
+            journal.discard()
+
+    def _change_role(self, grant: Grant) -> None:
+        """Leaving the old role is the fence: entries of an older epoch are refused from here on."""
+        name = grant.machine
+        self.primaries.pop(name, None)
+        if name in self.standbys:
+            self.standbys.pop(name).catch_up()
+        if grant.primary == self.name and grant.primary_life == self.life:
+            self._serve(grant)
+
+    def _serve(self, grant: Grant) -> None:
+        name = grant.machine
+        if name not in self.copies:
+            assert not grant.current
+            journal = None
+            if self.plan.failover.enabled or self.plan.machines[name].is_outside:
+                journal = self._journal(name)
+                journal.start_segment(b"")
+            self.copies[name] = (Replica(self.plan.machines[name], self.catalog), journal)
+        self.primaries[name] = Primary(self, *self.copies[name], grant)
+        self._ready[name] = None
+        if grant.is_guarded:
+            self.primaries[name].tick()
+
+    def _load(self) -> None:
+        for name in self.disk.names():
+            if name in self.plan.machines and (journal := self._journal(name)).segments:
+                try:
+                    self.copies[name] = (self._recover(journal), journal)
+                except Damaged as damage:
+                    self.damaged[name] = str(damage)
+        for name, spec in self.plan.machines.items():
+            is_fixed_here = spec.home == self.name and not self.plan.is_replicated(name)
+            if is_fixed_here and name not in self.damaged:
+                self._serve(Grant(name, 0, self.name, self.life, "", 0, (), is_guarded=False))
+
+    def _recover(self, journal: Journal) -> Replica:
+        records = journal.recover()
+        replica = Replica(self.plan.machines[journal.machine], self.catalog, next(records))
+        for body in records:
+            replica.follow(Entry.decode(body))
+        return replica
+
+    def _journal(self, machine: str) -> Journal:
+        return Journal(self.disk, machine, self.plan.failover.fsync, self.plan.keeps_history)
+
+    def _give_up_disk(self, error: OSError) -> None:
+        """What is in memory may be ahead of the disk, so all of it goes, as in a crash."""
+        if not self.trouble:
+            self._heartbeat_at = self.now
+        self.trouble = (
+            f"{self.name} acknowledges nothing, since it cannot write to "
+            f"{self.disk.describe('')}: {error.strerror}"
+        )
+        self.copies, self.primaries, self.standbys, self.grants = {}, {}, {}, {}
+        self.serial = 0
+        self._retry_at = self.now + DISK_RETRY
+
+    def _try_disk_again(self) -> None:
+        self.disk.create(PROBE, bytes(2**16), sync=False)
+        self.disk.remove(PROBE)
+        self.life += 1
+        self._load()
+        self.trouble = ""
+        self._heartbeat_at = self.now
+
+    def _heartbeat(self) -> None:
+        self._heartbeat_at = self.now + self.plan.failover.heartbeat
+        paired = [primary for primary in self.primaries.values() if primary.grant.standby]
+        beat = Heartbeat(
+            self.name,
+            self.life,
+            self.serial,
+            {name: replica.position for name, (replica, _) in self.copies.items()},
+            [(p.name, p.grant.epoch) for p in paired if p.is_synced and not p.grant.is_synced],
+            [(p.name, p.grant.epoch) for p in paired if p.is_stalled()],
+            self.damaged,
+            self.trouble,
+        )
+        self.post.send(SUPERVISOR, beat)

@@ -1,0 +1,46 @@
+"""What a runtime runs: something that takes frames and time, and posts frames."""
+
+from abc import ABC, abstractmethod
+
+from msgspec import Struct
+
+from strikebook.cluster.frames import Frame, Grant, Post
+from strikebook.cluster.plan import Plan
+from strikebook.engine.prices import MILLISECOND
+
+TICK = 50 * MILLISECOND
+"""A runtime polls each process at least this often."""
+
+
+class Traffic(Struct):
+    """The packets that a machine's primary has sent and handled."""
+
+    epoch: int
+    sent: int
+    handled: int
+    is_busy: bool
+
+
+class Status(Struct):
+    traffic: dict[str, Traffic] = {}
+    grants: dict[str, Grant] = {}
+    troubles: list[str] = []
+    lost: list[str] = []
+    """Why machines that have no sound copy left cannot start."""
+
+
+class Process(ABC):
+    def __init__(self, plan: Plan, now: int) -> None:
+        self.plan = plan
+        self.now = now
+        self.post = Post()
+
+    @abstractmethod
+    def poll(self, now: int, frames: list[Frame]) -> bool:
+        """Take frames and do a bounded piece of work; say whether to poll again at once."""
+
+    @abstractmethod
+    def status(self) -> Status: ...
+
+    def replan(self, plan: Plan) -> None:
+        self.plan = plan

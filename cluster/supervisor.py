@@ -1,0 +1,243 @@
+"""The supervisor alone grants epochs, and stores each before it is heard of.
+
+After a failure it grants at once, and the survivor commits alone until a new standby has caught
+up. Every other change is guarded, so it never runs on one copy: a machine returns to its home, or
+moves to a new one, by making that host its standby and then promoting it.
+"""
+
+from msgspec import convert, to_builtins
+from msgspec.structs import replace
+
+from strikebook.cluster.disk import Disk
+from strikebook.cluster.frames import Died, Frame, Grant, Grants, Heartbeat
+from strikebook.cluster.journal import Journal
+from strikebook.cluster.plan import STANDBY, SUPERVISOR, Plan
+from strikebook.cluster.process import TICK, Process, Status
+from strikebook.cluster.records import pack, unpack
+
+JOURNAL_BYTES = 1_000_000
+
+
+class Supervisor(Process):
+    def __init__(self, plan: Plan, disk: Disk, now: int) -> None:
+        super().__init__(plan, now)
+        self.journal = Journal(disk, SUPERVISOR, fsync=True, keeps_history=False)
+        self.grants: dict[str, Grant] = {}
+        if self.journal.segments:
+            for body in self.journal.recover():
+                for grant in convert(unpack(body), list[Grant]):
+                    self.grants[grant.machine] = grant
+        self.serial = max((grant.serial for grant in self.grants.values()), default=0)
+        self.heard: dict[str, Heartbeat] = {}
+        self.deadlines: dict[str, int] = {}
+        self.down: set[str] = set()
+        self.dead_lives: dict[str, int] = {}
+        self.trouble = ""
+        self._is_stale = True
+
+    def poll(self, now: int, frames: list[Frame]) -> bool:
+        # Time in which this process did not run says nothing about the others.
+        absence = max(0, now - self.now - 2 * TICK)
+        self.now = now
+        for host in self.plan.hosts.keys() - {SUPERVISOR}:
+            self.deadlines[host] = self.deadlines.get(host, self._deadline()) + absence
+        for frame in frames:
+            if isinstance(frame, Heartbeat):
+                self._hear(frame)
+            elif isinstance(frame, Died):
+                self.dead_lives[frame.host] = max(frame.life, self.dead_lives.get(frame.host, 0))
+        down = {host for host in self.deadlines if self._is_down(host)}
+        if self._is_stale or down != self.down:
+            self.down = down
+            self._reconcile()
+        return False
+
+    def replan(self, plan: Plan) -> None:
+        super().replan(plan)
+        self._is_stale = True
+
+    def status(self) -> Status:
+        lost = [why for grant in self.grants.values() if (why := self._why_lost(grant))]
+        return Status(grants=self.grants, troubles=[self.trouble] * bool(self.trouble), lost=lost)
+
+    def _deadline(self) -> int:
+        return self.now + self.plan.failover.timeout
+
+    def _is_down(self, host: str) -> bool:
+        beat = self.heard.get(host)
+        if beat is not None and (beat.trouble or beat.life <= self.dead_lives.get(host, 0)):
+            return True
+        return self.now > self.deadlines[host]
+
+    def _hear(self, beat: Heartbeat) -> None:
+        last = self.heard.get(beat.host)
+        if beat.host not in self.plan.hosts or (last is not None and beat.life < last.life):
+            return
+        self.heard[beat.host] = beat
+        self.deadlines[beat.host] = self._deadline()
+        is_same = last is not None and (last.life, *last.copies) == (beat.life, *beat.copies)
+        self._is_stale |= not is_same or bool(beat.synced or beat.stalled)
+        if beat.serial < self.serial:
+            self._send_grants(beat.host, beat.serial)
+
+    def _reconcile(self) -> None:
+        changes: list[Grant] = []
+        for machine in filter(self.plan.is_replicated, self.plan.machines):
+            grant = self._decide(machine)
+            if grant is not None:
+                serial = self.serial + len(changes) + 1
+                changes.append(replace(grant, serial=serial, failovers=self._failovers(grant)))
+        self._is_stale = bool(changes)
+        if changes and self._store(changes):
+            since, self.serial = self.serial, changes[-1].serial
+            self.grants.update({grant.machine: grant for grant in changes})
+            # New primaries hear first, since trading waits for them.
+            for host in dict.fromkeys([grant.primary for grant in changes] + list(self.heard)):
+                self.post.send(host, Grants(since, changes))
+
+    def _failovers(self, grant: Grant) -> int:
+        last = self.grants.get(grant.machine)
+        if last is None:
+            return 0
+        was_paired = bool(last.standby) or last.primary_life != grant.primary_life
+        return last.failovers + (grant.epoch > last.epoch and not grant.is_guarded and was_paired)
+
+    def _store(self, changes: list[Grant]) -> bool:
+        journal = self.journal
+        try:
+            if self.trouble or not journal.segments or journal.entry_bytes > JOURNAL_BYTES:
+                journal.start_segment(pack(to_builtins(list(self.grants.values()))))
+            journal.write(to_builtins(changes))
+        except OSError as error:
+            where = journal.disk.describe("")
+            self.trouble = f"no epoch is granted, since {where} cannot be written: {error.strerror}"
+            return False
+        self.trouble = ""
+        return True
+
+    def _send_grants(self, host: str, since: int) -> None:
+        grants = [grant for grant in self.grants.values() if grant.serial > since]
+        self.post.send(host, Grants(since, grants))
+
+    def _decide(self, machine: str) -> Grant | None:
+        grant = self.grants.get(machine)
+        if grant is None:
+            return self._first_grant(machine, 0)
+        concerned = [host for host in (grant.primary, grant.standby, *grant.current) if host]
+        if any(host not in self.heard and host not in self.down for host in concerned):
+            return None
+        if not self._is_alive(grant.primary, grant.primary_life):
+            return self._fail_over(grant)
+        beat = self.heard[grant.primary]
+        is_stalled = (machine, grant.epoch) in beat.stalled
+        if is_stalled or not self._is_alive(grant.standby, grant.standby_life):
+            return self._replace_standby(grant)
+        if grant.is_synced:
+            return self._improve(grant)
+        if (machine, grant.epoch) in beat.synced:
+            return replace(grant, is_synced=True, current=(grant.primary, grant.standby))
+        return None
+
+    def _first_grant(self, machine: str, last_epoch: int) -> Grant | None:
+        home = self.plan.machines[machine].home
+        if not self._is_up(home) or any(
+            h not in self.heard for h in self.deadlines.keys() - self.down
+        ):
+            return None
+        standby = self._best_standby(machine, home)
+        return self._grant(machine, last_epoch, home, standby, ()) if standby else None
+
+    def _fail_over(self, grant: Grant) -> Grant | None:
+        machine = grant.machine
+        if not grant.current:
+            return self._first_grant(machine, grant.epoch)
+        able = [h for h in grant.current if self._is_up(h) and machine in self.heard[h].copies]
+        if not able:
+            return None
+        # A copy that never stopped is preferred: one read back from disk may have lost its tail.
+        heir = max(
+            able,
+            key=lambda host: (
+                host == grant.standby and self._is_alive(host, grant.standby_life),
+                self.heard[host].copies[machine],
+            ),
+        )
+        return self._grant(machine, grant.epoch, heir, self._best_standby(machine, heir), None)
+
+    def _replace_standby(self, grant: Grant) -> Grant | None:
+        if not grant.current:
+            return self._first_grant(grant.machine, grant.epoch)
+        standby = self._best_standby(grant.machine, grant.primary)
+        if not standby and not grant.standby:
+            return None
+        return self._grant(grant.machine, grant.epoch, grant.primary, standby, None)
+
+    def _improve(self, grant: Grant) -> Grant | None:
+        """One guarded step towards the machine's home and the best standby for it."""
+        machine, primary = grant.machine, grant.primary
+        home = self.plan.machines[machine].home
+        if primary != home and self._is_up(home):
+            if grant.standby != home:
+                return self._grant(machine, grant.epoch, primary, home, grant.current)
+            primary = home
+        standby = self._best_standby(machine, primary)
+        if not standby or (primary, standby) == (grant.primary, grant.standby):
+            return None
+        return self._grant(machine, grant.epoch, primary, standby, grant.current)
+
+    def _grant(
+        self,
+        machine: str,
+        last_epoch: int,
+        primary: str,
+        standby: str,
+        kept: tuple[str, ...] | None,
+    ) -> Grant:
+        """A guarded grant if the copies in `kept` are to stay current; otherwise a lone one."""
+        return Grant(
+            machine,
+            last_epoch + 1,
+            primary,
+            self.heard[primary].life,
+            standby,
+            self.heard[standby].life if standby else 0,
+            current=(primary,) if kept is None else kept,
+            is_guarded=kept is not None,
+        )
+
+    def _best_standby(self, machine: str, primary: str) -> str:
+        """The next node's standby process; failing all of those, the machine's own home."""
+        plan = self.plan
+        node = plan.hosts[primary].node
+        shared = [host for host in plan.hosts.values() if host.role == STANDBY]
+        candidates = [*shared, plan.hosts[plan.machines[machine].home]]
+        best = min(
+            (host for host in candidates if host.name != primary and self._is_up(host.name)),
+            key=lambda host: (
+                host.node in plan.drained,
+                host.node == node,
+                host.role != STANDBY,
+                (host.node - node) % plan.nodes,
+            ),
+            default=None,
+        )
+        return "" if best is None else best.name
+
+    def _is_up(self, host: str) -> bool:
+        return host in self.heard and host not in self.down
+
+    def _is_alive(self, host: str, life: int) -> bool:
+        return self._is_up(host) and self.heard[host].life == life
+
+    def _why_lost(self, grant: Grant) -> str:
+        """Empty unless every current copy's host is up and says that it has none."""
+        machine = grant.machine
+        if not grant.current or self._is_alive(grant.primary, grant.primary_life):
+            return ""
+        if any(not self._is_up(h) or machine in self.heard[h].copies for h in grant.current):
+            return ""
+        causes = [
+            self.heard[host].damaged.get(machine, f"{self.plan.hosts[host].folder} has no journal")
+            for host in grant.current
+        ]
+        return f"no sound copy of {machine} is left: {'; '.join(causes)}"

@@ -1,0 +1,1 @@
+"""Checks a run from the members' own records."""

@@ -1,0 +1,95 @@
+"""Streams the members' records of a run through the audit of each class."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from msgspec import msgpack
+
+from strikebook.cluster.codec import packet_decoder
+from strikebook.cluster.disk import Disk
+from strikebook.cluster.errors import BadInput
+from strikebook.cluster.journal import Entry, Segment, segments_of
+from strikebook.cluster.plan import MachineSpec, Plan
+from strikebook.engine.message import Message
+from strikebook.routing.messages import AwayOrder
+from strikebook.sim.audit.class_audit import ClassAudit
+from strikebook.sim.audit.digest import Digest
+from strikebook.sim.audit.ledger import Findings
+from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
+from strikebook.sim.watcher import Watcher
+
+
+@dataclass
+class Audit:
+    findings: Findings = field(default_factory=Findings)
+    digest: Digest = field(default_factory=Digest)
+    totals: Counter[str] = field(default_factory=Counter)
+
+
+def audit(disk: Disk, plan: Plan, watcher: Watcher) -> Audit:
+    result = Audit()
+    outside = [spec for spec in plan.machines.values() if spec.is_outside]
+    for at, spec in enumerate(outside):
+        watcher.progress("Auditing", at, len(outside))
+        if spec.role == PARTICIPANTS:
+            _audit_class(disk, plan, spec, result)
+        else:
+            for entry in read_record(disk, plan, spec):
+                add_to_digest(plan, spec, entry, result.digest)
+    watcher.progress("Auditing", len(outside), len(outside))
+    return result
+
+
+def read_record(disk: Disk, plan: Plan, spec: MachineSpec) -> Iterator[Entry]:
+    """What an outside machine received and sent, step by step."""
+    folder = disk.folder(plan.hosts[spec.home].folder)
+    segments = segments_of(folder, spec.name)
+    if not segments:
+        raise BadInput(f"{folder.describe(spec.name)}: the members' record is missing")
+    return Segment(folder, segments[-1]).entries()
+
+
+def add_to_digest(plan: Plan, spec: MachineSpec, entry: Entry, digest: Digest) -> None:
+    for source, packet in entry.inputs:
+        if source in plan.machines and not plan.machines[source].is_outside:
+            digest.add((source, spec.name), packet)
+
+
+def _audit_class(disk: Disk, plan: Plan, spec: MachineSpec, result: Audit) -> None:
+    config = msgpack.decode(spec.config, type=CrowdConfig)
+    rules, findings = config.rules, result.findings
+    customers_first = rules.allocation == "pro-rata" and "customer" in rules.overlays
+    check = ClassAudit([series.symbol for series in config.series], customers_first, findings)
+    decode = packet_decoder().decode
+    isos = 0
+    for entry in read_record(disk, plan, spec):
+        add_to_digest(plan, spec, entry, result.digest)
+        for source, packet in entry.inputs:
+            role = plan.machines[source].role if source in plan.machines else ""
+            if role in ("class", "order-monitor", "arm"):
+                check.received(decode(packet)[1])
+            elif role == "router":
+                isos += _count_isos(decode(packet)[1])
+        for _, packet in entry.outputs:
+            check.sent(decode(packet)[1])
+    if check.is_reconciled:
+        check.finish()
+        if isos != check.routed:
+            add = findings.add_lost if isos < check.routed else findings.add_duplicated
+            add("routes", f"{config.symbol} routed {check.routed} ISOs, and {isos} arrived")
+    else:
+        findings.add(
+            "record", f"that of {config.symbol} ends early; `strikebook resume` finishes it"
+        )
+    result.totals.update(
+        classes=1,
+        series=len(config.series),
+        messages=check.messages,
+        trades=check.trades,
+        routed=check.routed,
+    )
+
+
+def _count_isos(messages: list[Message]) -> int:
+    return sum(isinstance(message, AwayOrder) for message in messages)

@@ -1,0 +1,301 @@
+"""The audit of one class. It streams, and knows only messages: none of the engine's matching.
+
+It keeps each member's open interest from the requests that were accepted, and holds every fill,
+cancel and displayed price against that and against the ABBO that the class said it knew.
+"""
+
+from strikebook.engine.events import (
+    Abbos,
+    Accepted,
+    AwayFill,
+    Booked,
+    Cancelled,
+    Fill,
+    Halted,
+    Opened,
+    Purged,
+    Quoted,
+    QuoteRemoved,
+    Rejected,
+    Returned,
+    Routed,
+    Statement,
+    Tops,
+    Trade,
+)
+from strikebook.engine.inputs import (
+    BulkQuote,
+    CancelOrder,
+    Equote,
+    NewOrder,
+    Reenter,
+    ReplaceOrder,
+    SetArm,
+)
+from strikebook.engine.message import Message, name_of
+from strikebook.routing.messages import AwayQuotes
+from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords
+from strikebook.sim.audit.market_checks import MarketChecks
+
+Request = BulkQuote | NewOrder | CancelOrder | ReplaceOrder | Equote | Reenter | SetArm
+
+
+class ClassAudit:
+    def __init__(self, names: list[str], customers_first: bool, findings: Findings) -> None:
+        """`names` are the series'. `customers_first` is whether that overlay is in effect."""
+        self.names = names
+        self.findings = findings
+        self.market = MarketChecks(names, customers_first, findings)
+        self.requests: dict[int, Request] = {}
+        self.sides_answered: dict[int, int] = {}
+        self.orders: dict[str, OrderRecord] = {}
+        self.quotes: dict[str, QuoteRecords] = {}
+        self.accepted = 0
+        self.trade: Trade | None = None
+        self.sides_filled: list[int] = []
+        self.is_sweep = False
+        self.messages = 0
+        self.trades = 0
+        self.routed = 0
+        self.last_trade = 0
+        self.is_reconciled = False
+
+    def sent(self, messages: list[Message]) -> None:
+        for message in messages:
+            if isinstance(message, (BulkQuote, AwayQuotes)):
+                self.messages += len(message.sides) // 3
+                if isinstance(message, BulkQuote):
+                    self.requests[message.ref] = message
+            elif isinstance(
+                message, (NewOrder, CancelOrder, ReplaceOrder, Equote, Reenter, SetArm)
+            ):
+                self.messages += 1
+                self.requests[message.ref] = message
+
+    def received(self, messages: list[Message]) -> None:
+        for message in messages:
+            if isinstance(message, Quoted):
+                self._quoted(message.ref, message.first, message.count, True)
+            elif isinstance(message, Tops):
+                self.market.displayed(message.sides)
+            elif isinstance(message, Fill):
+                self._fill(message)
+            elif isinstance(message, Trade):
+                self._trade(message)
+            elif isinstance(message, Accepted):
+                self._accepted(message)
+            elif isinstance(message, Abbos):
+                self.market.away(message.sides)
+            elif isinstance(message, Rejected):
+                self._rejected(message)
+            elif isinstance(message, (Booked, Cancelled, Routed, AwayFill, Returned)):
+                self._order_news(message)
+            else:
+                self._class_news(message)
+
+    def finish(self) -> None:
+        self._end_trade()
+        for ref, request in self.requests.items():
+            self.findings.add_lost(
+                "answers", f"{name_of(request)} {ref} of {request.member} got none"
+            )
+
+    def _accepted(self, answer: Accepted) -> None:
+        request = self._answered(answer.ref)
+        self.accepted += 1
+        if isinstance(request, (NewOrder, Equote)):
+            self.orders[f"{request.member} {request.id}"] = OrderRecord(request, self.accepted)
+        elif isinstance(request, ReplaceOrder):
+            order = self._order(request.member, request.id)
+            if order is not None:
+                self._replace(order, request.qty or order.size, request.price or order.limit)
+
+    def _replace(self, order: OrderRecord, size: int, limit: int) -> None:
+        if size < order.size and limit == order.limit:
+            order.here -= order.size - size
+        else:
+            order.here = size - order.filled
+            order.number = self.accepted
+            self.market.unbook(order)
+        order.size = size
+        order.limit = limit
+
+    def _rejected(self, answer: Rejected) -> None:
+        if answer.index is None:
+            self._answered(answer.ref)
+        else:
+            self._quoted(answer.ref, answer.index, 1, False)
+
+    def _answered(self, ref: int) -> Request | None:
+        request = self.requests.pop(ref, None)
+        if request is None:
+            self.findings.add_duplicated("answers", f"request {ref} was answered again, or unasked")
+        return request
+
+    def _quoted(self, ref: int, first: int, count: int, is_accepted: bool) -> None:
+        bulk = self.requests.get(ref)
+        if not isinstance(bulk, BulkQuote):
+            self._answered(ref)
+            return
+        sides = bulk.sides
+        expected = self.sides_answered.pop(ref, 0)
+        end = min(first + count, len(sides) // 3)
+        if first > expected:
+            self.findings.add_lost("answers", f"side {expected} of bulk quote {ref} got none")
+        elif first < expected or end < first + count:
+            self.findings.add_duplicated(
+                "answers", f"a side of bulk quote {ref} was answered again"
+            )
+        quotes = self._quotes_of(bulk.member)
+        for at in range(3 * first, 3 * end, 3):
+            slot = sides[at]
+            if 0 <= slot < len(quotes.sizes):
+                quotes.prices[slot] = sides[at + 1]
+                quotes.sizes[slot] = sides[at + 2] if is_accepted else 0
+        if 3 * end == len(sides):
+            del self.requests[ref]
+        else:
+            self.sides_answered[ref] = end
+
+    def _trade(self, trade: Trade) -> None:
+        self._end_trade()
+        if trade.number <= self.last_trade:
+            self.findings.add_duplicated("trades", f"{self._title(trade)} was reported again")
+        elif trade.number > self.last_trade + 1:
+            self.findings.add_lost("trades", f"the trade before {self._title(trade)} is missing")
+        self.last_trade = trade.number
+        self.trades += 1
+        self.trade = trade
+        self.is_sweep = False
+        if not self.market.is_open:
+            self.findings.add("halt", f"{self._title(trade)} took place while trading was halted")
+
+    def _end_trade(self) -> None:
+        trade = self.trade
+        if trade is not None and sorted(self.sides_filled) != [0, 1]:
+            self.findings.add(
+                "sides", f"{self._title(trade)} lacks one buyer's and one seller's fill"
+            )
+        self.trade = None
+        self.sides_filled = []
+
+    def _fill(self, fill: Fill) -> None:
+        trade = self.trade
+        if trade is None or not _agree(trade, fill):
+            self.findings.add("sides", f"{fill.member}'s fill disagrees with trade {fill.number}")
+            return
+        self.sides_filled.append(fill.side)
+        slot: int = 2 * fill.series + fill.side
+        order: OrderRecord | None = None
+        if fill.id:
+            order = self._order(fill.member, fill.id)
+            if order is None:
+                return
+            self.is_sweep = self.is_sweep or order.is_iso
+            limit = order.limit
+            left = order.here - fill.qty if order.slot == slot else -1
+            order.here -= fill.qty
+            order.filled += fill.qty
+        else:
+            quotes = self._quotes_of(fill.member)
+            limit = quotes.prices[slot]
+            left = quotes.sizes[slot] = quotes.sizes[slot] - fill.qty
+        if left < 0:
+            self.findings.add_duplicated(
+                "overfill", f"{self._title(trade)} overfills {fill.member}"
+            )
+        self._check_limit(slot, fill.price, limit, fill.member)
+        self.market.check_fill(trade, slot, limit, fill.resting, self.is_sweep, order)
+        if order is not None:
+            self._forget_if_done(fill.member, fill.id, order)
+
+    def _order_news(self, news: Booked | Cancelled | Routed | AwayFill | Returned) -> None:
+        order = self._order(news.member, news.id)
+        if order is None:
+            return
+        qty: int = news.qty
+        if isinstance(news, Booked):
+            self.market.book(order, news.price)
+            if qty != order.here:
+                self.findings.add("size", f"{order.name} rests with {qty}, not {order.here}")
+        elif isinstance(news, Cancelled):
+            order.here -= qty
+        elif isinstance(news, AwayFill):
+            order.routed -= qty
+            order.filled += qty
+            self._check_limit(order.slot, news.price, order.limit, order.name)
+        else:
+            out = qty if isinstance(news, Routed) else -qty
+            self.routed += 1 if out > 0 else 0
+            order.here -= out
+            order.routed += out
+        if order.here < 0 or order.routed < 0:
+            self.findings.add_duplicated("overfill", f"{order.name} gave up more than it had")
+        self._forget_if_done(news.member, news.id, order)
+
+    def _class_news(self, news: Message) -> None:
+        if isinstance(news, QuoteRemoved):
+            self._quotes_of(news.member).sizes[2 * news.series + news.side] = 0
+        elif isinstance(news, Purged):
+            self.quotes.pop(news.member, None)
+        elif isinstance(news, Halted):
+            self.market.is_open = False
+        elif isinstance(news, Opened):
+            self.market.open()
+        elif isinstance(news, Statement):
+            self._reconcile(news)
+
+    def _reconcile(self, statement: Statement) -> None:
+        """What the members believe to be open must be just what the class holds."""
+        self.is_reconciled = True
+        believed = {key: order.here + order.routed for key, order in self.orders.items()}
+        stated = {f"{member} {id}": leaves for member, id, leaves in statement.orders}
+        for member, quotes in self.quotes.items():
+            for slot, size in enumerate(quotes.sizes):
+                if size > 0:
+                    believed[f"{member} quote {slot}"] = size
+        for member, sides in statement.quotes.items():
+            for at in range(0, len(sides), 2):
+                stated[f"{member} quote {sides[at]}"] = sides[at + 1]
+        for key in sorted(believed.keys() | stated.keys()):
+            ours, theirs = believed.get(key, 0), stated.get(key, 0)
+            text = f"{key} has {ours} open by its own record, and {theirs} at the exchange"
+            if ours > theirs:
+                self.findings.add_lost("statement", text)
+            elif ours < theirs:
+                self.findings.add_duplicated("statement", text)
+        for order in self.orders.values():
+            if order.routed:
+                self.findings.add_lost("routes", f"{order.name} still has {order.routed} away")
+
+    def _check_limit(self, slot: int, price: int, limit: int, whose: str) -> None:
+        if limit and (price < limit if slot & 1 else price > limit):
+            self.findings.add(
+                "limit", f"{whose} was filled outside its limit in {self.names[slot >> 1]}"
+            )
+
+    def _order(self, member: str, id: str) -> OrderRecord | None:
+        order = self.orders.get(f"{member} {id}")
+        if order is None:
+            self.findings.add_duplicated("overfill", f"order {id} of {member} was no longer open")
+        return order
+
+    def _forget_if_done(self, member: str, id: str, order: OrderRecord) -> None:
+        if order.here <= 0:
+            self.market.unbook(order)
+            if order.routed <= 0:
+                del self.orders[f"{member} {id}"]
+
+    def _quotes_of(self, member: str) -> QuoteRecords:
+        if member not in self.quotes:
+            self.quotes[member] = QuoteRecords(2 * len(self.names))
+        return self.quotes[member]
+
+    def _title(self, trade: Trade) -> str:
+        return self.market.title(trade)
+
+
+def _agree(trade: Trade, fill: Fill) -> bool:
+    party = trade.sell if fill.side else trade.buy
+    terms = (trade.number, trade.series, trade.qty, trade.price, party)
+    return terms == (fill.number, fill.series, fill.qty, fill.price, fill.id or fill.member)

@@ -1,0 +1,45 @@
+"""Every machine that a plan can name, and the machines that make up a venue."""
+
+from msgspec import msgpack
+
+from strikebook.actors import roles
+from strikebook.actors.directory import Directory
+from strikebook.actors.machine import Machine
+from strikebook.cluster.plan import MachineSpec
+from strikebook.sim.market.conductor import Conductor
+from strikebook.sim.market.crowd import Crowd
+from strikebook.sim.market.messages import CONDUCTOR, PARTICIPANTS, ConductorConfig, CrowdConfig
+from strikebook.sim.scenario.port import PORT, Port
+
+
+def build(spec: MachineSpec) -> Machine:
+    if spec.role == PORT:
+        return Port()
+    if spec.role == PARTICIPANTS:
+        return Crowd(msgpack.decode(spec.config, type=CrowdConfig))
+    if spec.role == CONDUCTOR:
+        return Conductor(msgpack.decode(spec.config, type=ConductorConfig))
+    return roles.build(spec.role, spec.name, msgpack.decode(spec.config, type=Directory))
+
+
+def venue_machines(directory: Directory, symbols: list[str], per_actor: int) -> list[MachineSpec]:
+    """Classes are dealt out over their actors in turn, so that the busiest do not share one."""
+    config = msgpack.encode(directory)
+    actors = -(-len(symbols) // max(per_actor, 1))
+    machines = []
+    for at, symbol in enumerate(symbols):
+        home = directory.option_class(_label(symbols[at % actors :: actors]))
+        name = directory.option_class(symbol)
+        machines.append(MachineSpec(name, "class", config, home, roles.DEPTHS["class"]))
+    for role in roles.SHARED_ROLES:
+        depth = roles.DEPTHS[role]
+        machines += [
+            MachineSpec(name, role, config, name, depth) for name in directory.shards(role)
+        ]
+    return machines
+
+
+def _label(symbols: list[str]) -> str:
+    """An actor's name also names its folder, so it cannot be of any length."""
+    label = "+".join(symbols)
+    return label if len(label) <= 160 else f"{symbols[0]}+{len(symbols) - 1}"

@@ -1,0 +1,1 @@
+"""Option chains: read from the files that users download, or generated."""

@@ -1,0 +1,113 @@
+"""The configuration of a stress or chaos run, from TOML."""
+
+import tomllib
+from decimal import Decimal
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from strikebook.cluster.errors import BadInput
+from strikebook.cluster.plan import Failover
+from strikebook.engine.prices import MILLISECOND, SECOND
+from strikebook.engine.settings import (
+    ArmSettings,
+    ClassSettings,
+    Duration,
+    OrderLimits,
+    Settings,
+    VenueSettings,
+)
+from strikebook.sim import values
+from strikebook.sim.market.messages import MarketSettings
+from strikebook.sim.text_file import read_text
+
+VERSION = 1
+MOST_BYTES = 2**20
+
+Shards = Annotated[int, Meta(ge=1, le=64)]
+Moment = Annotated[Duration, Meta(ge=0, le=24 * 3600 * SECOND)]
+FaultKind = Literal["kill", "freeze", "node", "partition", "disk", "supervisor", "move", "drain"]
+
+
+class Run(Settings, frozen=True):
+    classes: Annotated[int, Meta(ge=0, le=10_000)] = 0
+    """0 for the classes of the chain files, or eight without any."""
+    messages: Annotated[int, Meta(ge=1, le=10**12)] = 2_000_000
+    seed: Annotated[int, Meta(ge=0, le=10**15 - 1)] = 1
+
+
+class Cluster(Settings, frozen=True):
+    nodes: Annotated[int, Meta(ge=0, le=1_000)] = 0
+    """0 for one embedded node, or all the nodes of the user's cluster."""
+    classes_per_actor: Annotated[int, Meta(ge=0, le=10_000)] = 0
+    """0 for one each, up to 32 actors a node."""
+    participant_actors: Annotated[int, Meta(ge=0, le=1_000)] = 0
+    """0 for one to every eight class actors."""
+    nbbo_shards: Shards = 1
+    router_shards: Shards = 1
+    monitor_shards: Shards = 1
+    arm_shards: Shards = 1
+
+
+class Fault(Settings, frozen=True):
+    kind: FaultKind
+    at: Moment
+    lasts: Moment = 1500 * MILLISECOND
+    target: str = ""
+    """A class, role or actor; for `node` and `drain`, a node's number. Empty is left to chance."""
+    direction: Literal["both", "in", "out"] = "both"
+    peer: str = ""
+    """The other end of a partition; empty for every other actor."""
+
+
+class Chaos(Settings, frozen=True):
+    count: Annotated[int, Meta(ge=0, le=10_000)] = 0
+    """0 for one of each kind."""
+    spacing: Annotated[Duration, Meta(ge=MILLISECOND, le=3600 * SECOND)] = 4 * SECOND
+    overlap: Annotated[float, Meta(ge=0, le=1)] = 0.0
+    """The chance that a fault comes while the one before it still lasts."""
+
+
+class Config(Settings, frozen=True):
+    version: Annotated[int, Meta(ge=1, le=10**6)] = VERSION
+    run: Run = Run()
+    cluster: Cluster = Cluster()
+    failover: Failover = Failover(fsync=False)
+    venue: VenueSettings = VenueSettings()
+    rules: ClassSettings = ClassSettings()
+    limits: OrderLimits = OrderLimits()
+    arm: ArmSettings = ArmSettings()
+    market: MarketSettings = MarketSettings()
+    chaos: Chaos = Chaos()
+    faults: tuple[Fault, ...] = ()
+
+
+def shipped() -> dict[str, str]:
+    """The ready-made configurations: each name, with its path."""
+    folder = files("strikebook.configs")
+    paths = sorted(str(path) for path in folder.iterdir() if path.name.endswith(".toml"))
+    return {Path(path).stem: path for path in paths}
+
+
+def load(name: str) -> Config:
+    """From a file, or else the ready-made configuration of that name."""
+    path = name
+    if not Path(name).is_file() and Path(name).name == name:
+        ready = shipped()
+        path = ready.get(name.removesuffix(".toml"), name)
+        if path == name and not Path(name).exists():
+            raise BadInput(f"{name}: no such file; ready-made configurations: {', '.join(ready)}")
+    try:
+        document = tomllib.loads(read_text(path, MOST_BYTES), parse_float=Decimal)
+        version = document.get("version", VERSION)
+        if isinstance(version, int) and version > VERSION:
+            raise ValueError(
+                f"version {version} needs a newer Strikebook; this one reads {VERSION}"
+            )
+        return values.override(Config(), document)
+    except RecursionError:
+        raise BadInput(f"{path}: nested too deeply") from None
+    except ValueError as error:
+        raise BadInput(f"{path}: {error}") from None

@@ -1,0 +1,1 @@
+"""The simulated market: everyone who trades with the exchange."""

@@ -1,0 +1,82 @@
+"""The machine that holds one class's participants, and keeps them in step with the conductor."""
+
+from collections import deque
+from typing import cast
+
+from strikebook.actors.machine import DRIVER, Machine, Outbox
+from strikebook.actors.messages import AddMaker
+from strikebook.engine.inputs import Inquire, ListSeries
+from strikebook.engine.message import Message
+from strikebook.engine.settings import Role
+from strikebook.sim.market.messages import (
+    CONDUCTOR,
+    Close,
+    CrowdConfig,
+    Prepare,
+    Probe,
+    Reconcile,
+    Round,
+    RoundDone,
+)
+from strikebook.sim.market.participants import Participants
+
+
+class Crowd(Machine):
+    def __init__(self, config: CrowdConfig) -> None:
+        self.config = config
+        self.participants = Participants(config)
+        self.floor = self.participants.floor
+        self.address = config.directory.option_class(config.symbol)
+        self.rounds: deque[tuple[int, int]] = deque()
+        """Each unfinished round, with its last ref."""
+        self.probes: dict[int, int] = {}
+        self.is_closed = False
+
+    def receive(self, source: str, messages: list[Message], out: Outbox) -> None:
+        floor = self.floor
+        floor.now = out.now
+        if source in (CONDUCTOR, DRIVER):
+            super().receive(source, messages, out)
+        else:
+            self.participants.hear(source, messages)
+        if self.is_closed:
+            self.participants.close()
+        letters, floor.letters = floor.letters, []
+        for address, message in letters:
+            out.send(address, message)
+        self._report(out)
+
+    def handle(self, source: str, message: Message, out: Outbox) -> None:
+        if isinstance(message, Round):
+            self.participants.play(message.number, message.outages)
+            self.rounds.append((message.number, self.floor.ref))
+        elif isinstance(message, Probe):
+            if message.number not in self.probes:
+                self.probes[message.number] = self.participants.takers.probe()
+        elif isinstance(message, Prepare):
+            self._list(out)
+        elif isinstance(message, Close):
+            self.is_closed = True
+        elif isinstance(message, Reconcile):
+            out.send(self.address, Inquire())
+        else:
+            super().handle(source, message, out)
+
+    def _list(self, out: Outbox) -> None:
+        config = self.config
+        for series in config.series:
+            expiry = series.expiry.isoformat()
+            out.send(self.address, ListSeries(series.symbol, expiry, series.is_call, series.strike))
+        for maker in self.participants.quoters.makers:
+            appointment = AddMaker(maker.name, config.symbol, cast(Role, maker.role), config.arm)
+            out.send(config.directory.arm(maker.name), appointment)
+
+    def _report(self, out: Outbox) -> None:
+        unanswered = self.floor.unanswered
+        oldest = next(iter(unanswered), self.floor.ref + 1)
+        while self.rounds and self.rounds[0][1] < oldest:
+            number, _ = self.rounds.popleft()
+            out.send(CONDUCTOR, RoundDone(number, self.floor.sent, self.participants.trades))
+        for number in [number for number, ref in self.probes.items() if ref not in unanswered]:
+            del self.probes[number]
+            out.send(DRIVER, Probe(number))

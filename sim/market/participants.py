@@ -1,0 +1,133 @@
+"""All participants in one class: each round they act, and they react to what they are told."""
+
+from strikebook.engine.events import (
+    Accepted,
+    AwayFill,
+    Cancelled,
+    Fill,
+    Halted,
+    Pending,
+    Purged,
+    Quoted,
+    Rejected,
+    Resuming,
+    Trade,
+)
+from strikebook.engine.message import Message
+from strikebook.routing.messages import AwayOrder, Echo, Nbbos
+from strikebook.sim.market.floor import Floor
+from strikebook.sim.market.messages import CrowdConfig
+from strikebook.sim.market.quoters import Quoters
+from strikebook.sim.market.takers import Takers
+
+
+class Participants:
+    def __init__(self, config: CrowdConfig) -> None:
+        self.floor = Floor(config)
+        self.quoters = Quoters(self.floor, config.rank, config.rules.min_quote_size)
+        self.takers = Takers(self.floor, [maker.name for maker in self.quoters.makers[:2]])
+        self.nbbo: str = config.directory.nbbo(config.symbol)
+        self.rounds: int = config.rounds
+        self.orders_due = 0.0
+        self.trades = 0
+
+    def play(self, number: int, outages: list[str]) -> None:
+        """One round. It ends with this class's share of the run's messages sent so far."""
+        floor = self.floor
+        for market in self.quoters.away:
+            market.is_down = market.name in outages
+        self.answer_routes()
+        if not floor.is_halted:
+            floor.move()
+        self.quoters.reenter()
+        goal = floor.quota * number // self.rounds
+        self.orders_due += max(0, goal - floor.sent) * floor.settings.order_share
+        while self.orders_due >= 1 and self.takers.act():
+            self.orders_due -= 1
+        self.quoters.requote_until(goal)
+        if number == self.rounds:
+            while self.takers.act():
+                pass
+        self._publish_away(is_paid=True)
+        floor.send(self.nbbo, Echo(floor.next_ref(1)))
+
+    def hear(self, source: str, messages: list[Message]) -> None:
+        floor = self.floor
+        for message in messages:
+            kind = type(message)
+            if kind is Quoted:
+                assert isinstance(message, Quoted)
+                floor.answered(message.ref, message.count)
+            elif kind in REACTED_TO:
+                self._react(source, message)
+
+    def answer_routes(self) -> None:
+        for market in self.quoters.away:
+            for router, report in market.answer(self.floor.now):
+                self.floor.send(router, report)
+        self._publish_away(is_paid=False)
+
+    def close(self) -> None:
+        for market in self.quoters.away:
+            market.is_down = False
+            market.latency = 0
+            market.waiting = [(0, router, order) for _, router, order in market.waiting]
+        self.answer_routes()
+
+    def _react(self, source: str, message: Message) -> None:
+        floor = self.floor
+        if isinstance(message, Accepted):
+            floor.answered(message.ref, 1)
+            self.quoters.accepted(message.member, message.ref)
+        elif isinstance(message, Fill):
+            if message.member in self.quoters.by_name:
+                self.quoters.filled(message)
+            else:
+                self.takers.filled(message.member, message.id, message.qty, message.price)
+        elif isinstance(message, Trade):
+            self.trades += 1
+        elif isinstance(message, Cancelled):
+            self.takers.ended(message.member, message.id, message.qty)
+        elif isinstance(message, Rejected):
+            floor.answered(message.ref, 1)
+            self.takers.rejected(message.member, message.id, message.ref)
+        elif isinstance(message, Nbbos):
+            floor.follow_nbbo(message.sides)
+        elif isinstance(message, AwayFill):
+            self.takers.filled(message.member, message.id, message.qty, message.price)
+        elif isinstance(message, AwayOrder):
+            for market in self.quoters.away:
+                if market.name == message.market:
+                    market.receive(floor.now, source, message)
+        elif isinstance(message, (Pending, Echo)):
+            floor.answered(message.ref, 1)
+        elif isinstance(message, Purged):
+            self.quoters.purged(message.member)
+        else:
+            floor.is_halted = isinstance(message, Halted)
+
+    def _publish_away(self, is_paid: bool) -> None:
+        """A quote that an ISO changed is a message too, so none is sent once the run is full."""
+        for market in self.quoters.away:
+            quotes = market.publish()
+            if quotes is not None and (is_paid or self.floor.spend(len(quotes.sides) // 3)):
+                self.floor.send(self.nbbo, quotes)
+
+
+REACTED_TO: frozenset[type[Message]] = frozenset(
+    (
+        Accepted,
+        AwayFill,
+        AwayOrder,
+        Cancelled,
+        Echo,
+        Fill,
+        Halted,
+        Nbbos,
+        Pending,
+        Purged,
+        Rejected,
+        Resuming,
+        Trade,
+    )
+)

@@ -1,0 +1,156 @@
+"""Everyone who sends orders in a class: customers through their brokers, and firms."""
+
+from typing import Final
+
+from strikebook.engine.inputs import CancelOrder, NewOrder, ReplaceOrder
+from strikebook.engine.prices import BUY, price_of, rank_of
+from strikebook.sim.market.floor import Floor
+from strikebook.sim.market.messages import BROKERS, FIRMS
+
+MOST_OPEN: Final = 120
+SIZES: Final = (1, 1, 1, 2, 2, 3, 5, 5, 10, 10, 10, 20, 25, 50, 100)
+EXIT_CHANCE: Final = 0.25
+
+
+class Working:
+    """An order, as its sender follows it."""
+
+    def __init__(self, order: NewOrder) -> None:
+        self.order = order
+        self.size: int = order.qty
+        self.done = 0
+
+
+class Takers:
+    def __init__(self, floor: Floor, lead_makers: list[str]) -> None:
+        self.floor = floor
+        self.lead_makers = lead_makers
+        self.counts = dict.fromkeys((*BROKERS, *FIRMS), 0)
+        self.monitors = {name: floor.directory.monitor(name) for name in self.counts}
+        self.working: dict[tuple[str, str], Working] = {}
+        self.exits: list[tuple[int, int, int, int]] = []
+        """Series, side, size and price of the positions that customers want to close."""
+
+    def act(self) -> bool:
+        """Send one request; say whether the run had room for it."""
+        floor = self.floor
+        if not floor.spend(1):
+            return False
+        luck = floor.below(100)
+        if self.exits:
+            series, side, qty, price = self.exits.pop()
+            self._send(self._order(BROKERS[series % len(BROKERS)], series, side, qty, price))
+        elif len(self.working) >= MOST_OPEN or (self.working and luck < 25):
+            self._cancel()
+        elif self.working and luck < 35:
+            self._replace()
+        else:
+            self._send(self._new_order())
+        return True
+
+    def probe(self) -> int:
+        """Send an IOC bid that is most unlikely to trade; return its ref."""
+        if not self.floor.spend(1):
+            self.floor.sent += 1
+        order = self._order(FIRMS[0], 0, BUY, 1, self.floor.ticks.low)
+        order.tif = "ioc"
+        self._send(order)
+        return order.ref
+
+    def filled(self, member: str, id: str, qty: int, price: int) -> None:
+        working = self.working.get((member, id))
+        if working is None:
+            return
+        self.ended(member, id, qty)
+        order = working.order
+        if working.done >= working.size and member in BROKERS and self.floor.chance(EXIT_CHANCE):
+            side = 1 - order.side
+            profit = self.floor.ticks.behind(self.floor.ticks.behind(rank_of(side, price)))
+            if price_of(profit) and len(self.exits) < MOST_OPEN:
+                self.exits.append((order.series, side, working.size, price_of(profit)))
+
+    def ended(self, member: str, id: str, qty: int) -> None:
+        working = self.working.get((member, id))
+        if working is not None:
+            working.done += qty
+            if working.done >= working.size:
+                del self.working[member, id]
+
+    def rejected(self, member: str, id: str, ref: int) -> None:
+        working = self.working.get((member, id))
+        if working is not None and working.order.ref == ref:
+            del self.working[member, id]
+
+    def _new_order(self) -> NewOrder:
+        floor = self.floor
+        series = floor.popular_series()
+        side = floor.below(2)
+        is_firm = floor.chance(0.3)
+        senders = FIRMS if is_firm else BROKERS
+        member = senders[floor.below(len(senders))]
+        style = floor.below(100)
+        takes = style < 40
+        price = self._price(series, side, takes)
+        order = self._order(member, series, side, SIZES[floor.below(len(SIZES))], price)
+        if style < 5 and not is_firm:
+            order.price = None
+        elif style < 14:
+            order.tif = "ioc"
+            order.iso = is_firm and style < 9
+        elif style >= 92:
+            order.tif = "gtc"
+        elif style >= 70 and is_firm:
+            order.post_only = True
+        if not is_firm:
+            habit = floor.below(100)
+            order.origin = "professional" if habit < 12 else "customer"
+            order.dnr = 10 <= habit < 25
+            order.attributable = habit >= 95
+            if 25 <= habit < 45:
+                order.directed = self.lead_makers[habit % len(self.lead_makers)]
+        return order
+
+    def _price(self, series: int, side: int, takes: bool) -> int:
+        """At or through the other side of the NBBO, or else around its own side."""
+        floor = self.floor
+        ticks = floor.ticks
+        reference = floor.nbbo[2 * series + (1 - side if takes else side)]
+        rank = rank_of(side, reference or ticks.above(floor.value(series)))
+        steps = floor.below(4)
+        if takes or steps == 3:
+            return price_of(ticks.ahead(rank, max(0, steps - 1) if takes else 1))
+        for _ in range(steps):
+            rank = ticks.behind(rank) or rank
+        return price_of(rank)
+
+    def _order(self, member: str, series: int, side: int, qty: int, price: int) -> NewOrder:
+        floor = self.floor
+        self.counts[member] += 1
+        id = f"{floor.symbol}-{self.counts[member]}"
+        order = NewOrder(floor.next_ref(1), member, id, floor.symbol, series, side, qty, price)
+        order.origin = "firm" if member in FIRMS else "customer"
+        return order
+
+    def _send(self, order: NewOrder) -> None:
+        self.working[order.member, order.id] = Working(order)
+        self.floor.send(self.monitors[order.member], order)
+
+    def _cancel(self) -> None:
+        """Mostly the oldest order; sometimes the newest, which may still be out on a route."""
+        keys = list(self.working)
+        member, id = keys[-1] if self.floor.chance(0.2) else keys[0]
+        del self.working[member, id]
+        self.floor.send(self.monitors[member], CancelOrder(self.floor.next_ref(1), member, id))
+
+    def _replace(self) -> None:
+        floor = self.floor
+        working = list(self.working.values())[floor.below(len(self.working))]
+        order = working.order
+        request = ReplaceOrder(floor.next_ref(1), order.member, order.id, None, None)
+        if floor.chance(0.6):
+            request.price = self._price(order.series, order.side, floor.chance(0.2))
+        else:
+            request.qty = max(1, working.size + floor.below(11) - 5)
+            # Until the answer, it goes by the larger size: forgetting an open order would leak it.
+            working.size = max(working.size, request.qty)
+        floor.send(self.monitors[order.member], request)

@@ -1,0 +1,116 @@
+"""Turns a configuration and its chains into the plan of a run."""
+
+import os
+from itertools import groupby, islice
+
+from msgspec import msgpack
+from msgspec.structs import replace
+
+from strikebook.actors.directory import Directory
+from strikebook.cluster.errors import BadInput
+from strikebook.cluster.plan import Failover, MachineSpec, Plan, place
+from strikebook.sim.catalog import venue_machines
+from strikebook.sim.chains import generated
+from strikebook.sim.chains.series import ChainSeries
+from strikebook.sim.config import Config
+from strikebook.sim.market.messages import CONDUCTOR, PARTICIPANTS, ConductorConfig, CrowdConfig
+
+VENUE = "emerald"
+CLASS_ACTORS_A_NODE = 32
+MOST_SERIES = 2_000_000
+FEWEST_ROUNDS = 60
+ALL_PENNY = ("QQQ", "SPY", "IWM")
+"""Rule 510(a)(3)(i)."""
+PROCESSES_A_CORE = 12
+
+Classes = dict[str, list[ChainSeries]]
+
+
+def choose_classes(config: Config, chains: list[ChainSeries], default: int) -> Classes:
+    """The chains' classes first, then as many generated ones as it takes."""
+    classes = {root: list(series) for root, series in groupby(chains, lambda series: series.root)}
+    wanted = config.run.classes or len(classes) or default
+    if wanted < len(classes):
+        raise BadInput(
+            f"the chain files hold {len(classes)} classes, more than the {wanted} asked for"
+        )
+    market = config.market
+    count = len(chains) + (wanted - len(classes)) * 2 * market.expiries * market.strikes
+    if count > MOST_SERIES:
+        raise BadInput(f"this run would list {count:,} series; the limit is {MOST_SERIES:,}")
+    free = (name for name in generated.names() if name not in classes)
+    for name in list(islice(free, wanted - len(classes))):
+        classes[name] = generated.generate(name, market.expiries, market.strikes, config.run.seed)
+    return classes
+
+
+def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int = 0) -> Plan:
+    run, cluster, market = config.run, config.cluster, config.market
+    directory = Directory(
+        VENUE,
+        outside=PARTICIPANTS + ".{symbol}",
+        control=CONDUCTOR,
+        nbbo_shards=cluster.nbbo_shards,
+        router_shards=cluster.router_shards,
+        monitor_shards=cluster.monitor_shards,
+        arm_shards=cluster.arm_shards,
+    )
+    per_actor = cluster.classes_per_actor or -(-len(classes) // (CLASS_ACTORS_A_NODE * nodes))
+    crowd_actors = cluster.participant_actors or -(-len(classes) // (8 * per_actor))
+    rounds = max(
+        FEWEST_ROUNDS, fewest_rounds, run.messages // (market.round_messages * len(classes))
+    )
+    rules = {
+        symbol: replace(config.rules, ticks="all-penny") if symbol in ALL_PENNY else config.rules
+        for symbol in classes
+    }
+    quotas = _share_out(run.messages, len(classes), market.class_skew)
+    machines = []
+    for rank, (symbol, series) in enumerate(classes.items()):
+        crowd = CrowdConfig(
+            directory,
+            symbol,
+            rank,
+            series,
+            rules[symbol],
+            config.arm,
+            market,
+            quotas[rank],
+            rounds,
+            run.seed,
+        )
+        home = f"{PARTICIPANTS}.{rank % crowd_actors}"
+        name = directory.outside_of(symbol)
+        machines.append(MachineSpec(name, PARTICIPANTS, msgpack.encode(crowd), home))
+    conductor = ConductorConfig(
+        directory, rules, config.venue, config.limits, market, run.messages, rounds, run.seed
+    )
+    machines.append(MachineSpec(CONDUCTOR, CONDUCTOR, msgpack.encode(conductor), machines[0].home))
+    return place(
+        machines + venue_machines(directory, list(classes), per_actor), nodes, config.failover
+    )
+
+
+def conductor_of(plan: Plan) -> ConductorConfig:
+    return msgpack.decode(plan.machines[CONDUCTOR].config, type=ConductorConfig)
+
+
+def allow_for_crowding(plan: Plan) -> Plan:
+    """Many processes on few cores wait long for their turn, which must not look like a failure."""
+    failover = plan.failover
+    crowding = len(plan.hosts) / (PROCESSES_A_CORE * (os.cpu_count() or 1))
+    if crowding <= 1 or failover.timeout != Failover().timeout:
+        return plan
+    heartbeat, timeout = (
+        int(time * 2 * crowding) for time in (failover.heartbeat, failover.timeout)
+    )
+    return replace(plan, failover=replace(failover, heartbeat=heartbeat, timeout=timeout))
+
+
+def _share_out(messages: int, classes: int, skew: float) -> list[int]:
+    """By Zipf's law, adding up exactly."""
+    weights = [(rank + 1) ** -skew for rank in range(classes)]
+    total = sum(weights)
+    quotas = [int(messages * weight / total) for weight in weights]
+    quotas[0] += messages - sum(quotas)
+    return quotas

@@ -1,0 +1,91 @@
+"""Runs each machine's journal through a blank copy, and holds the result against the members'."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from msgspec import msgpack
+
+from strikebook.cluster.codec import packet_decoder
+from strikebook.cluster.disk import Disk
+from strikebook.cluster.errors import BadInput, ClusterFailure
+from strikebook.cluster.history import History
+from strikebook.cluster.plan import MachineSpec, Plan
+from strikebook.cluster.replica import Replica
+from strikebook.engine.message import Event
+from strikebook.sim import catalog
+from strikebook.sim.audit.auditor import add_to_digest, read_record
+from strikebook.sim.audit.digest import Digest
+from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
+from strikebook.sim.printing import Record, format_time, record_of
+from strikebook.sim.watcher import Watcher
+
+
+class Replay(NamedTuple):
+    steps: int
+    digest: str
+    differences: list[str]
+    repaired: list[str]
+    """Damage for which another copy made up."""
+
+
+def replay(
+    disk: Disk, plan: Plan, watcher: Watcher, emit: Callable[[Record], None] | None = None
+) -> Replay:
+    """After a crash the journals may run ahead of the members, so only what they heard counts."""
+    if not plan.failover.enabled:
+        raise BadInput(f"{disk.describe('')}: failover was off in this run, so it has no journals")
+    heard, again = Digest(), Digest()
+    inside = [spec for spec in plan.machines.values() if not spec.is_outside]
+    for spec in plan.machines.values():
+        for entry in read_record(disk, plan, spec) if spec.is_outside else ():
+            add_to_digest(plan, spec, entry, heard)
+    steps = 0
+    differences: list[str] = []
+    repaired: list[str] = []
+    for at, spec in enumerate(inside):
+        watcher.progress("Replaying", at, len(inside))
+        history = History(disk, plan, spec.name)
+        replica = Replica(spec, catalog.build)
+        printer = None if emit is None else Printer(plan, spec, emit)
+        for entry in history:
+            for target, packet in replica.follow(entry):
+                link = (spec.name, target)
+                if again.counts[link] < heard.counts[link]:
+                    again.add(link, packet)
+                if printer is not None and plan.machines[target].is_outside:
+                    printer.print(target, packet)
+            try:
+                if entry.digest:
+                    replica.checkpoint(expected=entry.digest)
+            except ClusterFailure as failure:
+                differences.append(str(failure))
+                break
+        steps += replica.position
+        repaired += map(str, history.damage)
+    watcher.progress("Replaying", len(inside), len(inside))
+    differences += [f"{a} tells {b} something else in replay" for a, b in again.differing(heard)]
+    return Replay(steps, again.hex(), differences, repaired)
+
+
+class Printer:
+    def __init__(self, plan: Plan, spec: MachineSpec, emit: Callable[[Record], None]) -> None:
+        self.plan = plan
+        self.source = spec.name
+        self.emit = emit
+        self.decode = packet_decoder().decode
+        self.classes: dict[str, tuple[str, list[str]]] = {}
+
+    def print(self, target: str, packet: bytes) -> None:
+        time, messages = self.decode(packet)
+        stamp = {"source": self.source, "time": format_time(time)}
+        symbol, names = self._class_of(target)
+        for message in messages:
+            if isinstance(message, Event):
+                self.emit(record_of(message, symbol, names) | stamp)
+
+    def _class_of(self, target: str) -> tuple[str, list[str]]:
+        spec = self.plan.machines[target]
+        if spec.role == PARTICIPANTS and target not in self.classes:
+            config = msgpack.decode(spec.config, type=CrowdConfig)
+            self.classes[target] = config.symbol, [series.symbol for series in config.series]
+        return self.classes.get(target, ("", []))

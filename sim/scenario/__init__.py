@@ -1,0 +1,1 @@
+"""The scenario language: reading a file, playing it, and checking its expectations."""

@@ -1,0 +1,57 @@
+"""Plays a scenario on a fresh exchange, and checks its expectations."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import NamedTuple
+
+from strikebook.cluster.plan import Failover, MachineSpec, place
+from strikebook.cluster.runtime import Runtime
+from strikebook.sim.catalog import venue_machines
+from strikebook.sim.printing import Record
+from strikebook.sim.scenario.expectations import differences, written
+from strikebook.sim.scenario.port import PORT
+from strikebook.sim.scenario.script import Script, Step
+from strikebook.sim.scenario.stage import Stage
+
+MOST_CLASS_ACTORS = 16
+
+
+class Mismatch(NamedTuple):
+    where: str
+    expected: list[str]
+    actual: list[str]
+
+    def __str__(self) -> str:
+        expected, actual = self.expected or ["(nothing)"], self.actual or ["(nothing)"]
+        rows = [("expected", "actual"), *zip_longest(expected, actual, fillvalue="")]
+        width = max(len(left) for left, _ in rows)
+        return "\n".join([self.where, *(f"    {a:<{width}}  |  {b}".rstrip() for a, b in rows)])
+
+
+def play(script: Script, runtime: Runtime) -> Iterator[Record | Mismatch]:
+    listings = script.trading.listings
+    symbols = list(listings.classes)
+    machines = venue_machines(listings.directory, symbols, -(-len(symbols) // MOST_CLASS_ACTORS))
+    port = MachineSpec(PORT, PORT, b"", PORT)
+    runtime.start(place([port, *machines], 1, Failover(fsync=False)))
+    runtime.converge()
+    stage = Stage(runtime, listings.directory, listings.names)
+    for step in script.steps:
+        records = stage.play(step.action)
+        yield from ({"file": script.path, "line": step.line, **record} for record in records)
+        if script.has_expectations:
+            yield from _check(script, step, stage, records)
+    runtime.stop()
+    runtime.erase()
+
+
+def _check(script: Script, step: Step, stage: Stage, records: list[Record]) -> Iterator[Mismatch]:
+    if found := differences(step.expected, records):
+        yield Mismatch(f"{script.path} line {step.line}: {step.text}", *found)
+    for line, name, expected in step.expected.tops:
+        trading = script.trading
+        (top,) = stage.play(trading.showing(trading.listings.series[name]))
+        if written(top) != expected:
+            yield Mismatch(
+                f"{script.path} line {line}: after {step.text}", [expected], [written(top)]
+            )

@@ -1,0 +1,121 @@
+"""One scenario's exchange, with the world around it: the clock and the away markets."""
+
+from collections.abc import Callable
+
+from strikebook.actors.alarms import Alarms
+from strikebook.actors.directory import Directory
+from strikebook.actors.machine import Outbox
+from strikebook.actors.messages import Alarm, OpenAll, Tick
+from strikebook.cluster.codec import encode_packet, packet_decoder
+from strikebook.cluster.runtime import Runtime
+from strikebook.engine.events import Abbos, Tops
+from strikebook.engine.message import Event, Message
+from strikebook.routing.away_market import AwayMarket
+from strikebook.routing.messages import AwayOrder, Nbbos
+from strikebook.sim.clock import OPENING, START
+from strikebook.sim.printing import Record, format_time, record_of, sides_of
+from strikebook.sim.scenario.port import PORT, Relay
+
+
+class Stage:
+    def __init__(self, runtime: Runtime, directory: Directory, series: dict[str, list[str]]):
+        self.runtime = runtime
+        self.directory = directory
+        self.series = series
+        self.out = Outbox(START)
+        self.alarms = Alarms()
+        self.away: dict[tuple[str, str], AwayMarket] = {}
+        self.latencies: dict[str, int] = {}
+        self.outages: dict[str, bool] = {}
+        self._records: list[Record] = []
+        self._nbbo: dict[tuple[str, str], Record] = {}
+
+    def play(self, action: Callable[["Stage"], None]) -> list[Record]:
+        """Run one command until nothing is in flight; return the events that it caused."""
+        action(self)
+        self._settle()
+        records = [*self._records, *(self._nbbo[side] for side in sorted(self._nbbo))]
+        self._records, self._nbbo = [], {}
+        return records
+
+    def wait(self, length: int) -> None:
+        end = self.out.now + length
+        while (due := self.alarms.earliest()) is not None and due <= end:
+            self.out.now = max(self.out.now, due)
+            for machine in self.alarms.pop_due(self.out.now):
+                if machine != PORT:
+                    self.out.send(machine, Tick())
+                self._settle()
+        self.out.now = end
+
+    def open(self) -> None:
+        self.wait(max(0, OPENING - self.out.now))
+        self.out.send(self.directory.halts(), OpenAll())
+
+    def away_market(self, name: str, symbol: str) -> AwayMarket:
+        return self.away.setdefault((name, symbol), AwayMarket(name, symbol))
+
+    def kill(self, machine: str) -> None:
+        """Kill its primary, and wait until it has been through failover and is home again."""
+        runtime = self.runtime
+        epoch = runtime.grants()[machine].epoch
+        runtime.kill(runtime.plan.machines[machine].home)
+        runtime.wait_until(lambda: runtime.grants()[machine].epoch > epoch, "the failover")
+        runtime.converge()
+
+    def _settle(self) -> None:
+        """Away markets' new quotes land before their reports, so that no two messages race."""
+        while True:
+            self._exchange()
+            reports = []
+            for market in self.away.values():
+                market.is_down = self.outages.get(market.name, False)
+                reports += market.answer(self.out.now)
+                if quotes := market.publish():
+                    self.out.send(self.directory.nbbo(market.symbol), quotes)
+            if not reports and not self.out.packets:
+                return
+            self._exchange()
+            for router, report in reports:
+                self.out.send(router, report)
+
+    def _exchange(self) -> None:
+        now, packets = self.out.now, self.out.packets
+        if not packets:
+            return
+        self.out = Outbox(now)
+        relays = [Relay(to, encode_packet(now, messages)) for to, messages in packets.items()]
+        self.runtime.inject(PORT, now, relays)
+        self.runtime.settle()
+        heard = [relay for _, _, relay in self.runtime.collect() if isinstance(relay, Relay)]
+        for relay in sorted(heard, key=lambda relay: (".class." not in relay.peer, relay.peer)):
+            for message in packet_decoder().decode(relay.packet)[1]:
+                self._hear(relay.peer, message)
+
+    def _hear(self, source: str, message: Message) -> None:
+        symbol = self.directory.symbol_of(source) if ".class." in source else ""
+        time = {"time": format_time(self.out.now)}
+        if isinstance(message, Alarm):
+            self.alarms.add(message.at, source)
+        elif isinstance(message, AwayOrder):
+            market = self.away_market(message.market, message.symbol)
+            market.latency = self.latencies.get(market.name, 0)
+            self.alarms.add(market.receive(self.out.now, source, message), PORT)
+        elif isinstance(message, Nbbos):
+            for record in sides_of(message, self.series[message.symbol]):
+                self._nbbo[record["symbol"], record["side"]] = record | time
+        elif isinstance(message, Tops):
+            self._records += [record | time for record in sides_of(message, self.series[symbol])]
+        elif isinstance(message, Event) and not isinstance(message, Abbos):
+            self._record(record_of(message, symbol, self.series.get(symbol, [])) | time)
+
+    def _record(self, record: Record) -> None:
+        """A quote is one command, so it is rejected once even if both of its sides are."""
+        if record["event"] == "rejected" and record["index"] == 1:
+            for first in self._records:
+                if first["event"] == "rejected" and first["ref"] == record["ref"]:
+                    first["index"] = None
+                    if first["reason"] != record["reason"]:
+                        first["reason"] += f"; {record['reason']}"
+                    return
+        self._records.append(record)

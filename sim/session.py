@@ -1,0 +1,113 @@
+"""Drives one simulated session on a runtime, from listing to the closing statements."""
+
+from typing import Protocol
+
+from strikebook.cluster.plan import Plan
+from strikebook.cluster.runtime import PATIENCE, Runtime
+from strikebook.engine.message import Message
+from strikebook.engine.prices import MILLISECOND, SECOND
+from strikebook.sim.audit.auditor import audit
+from strikebook.sim.clock import OPENING
+from strikebook.sim.market.messages import CONDUCTOR, Allow, Close, Prepare, Progress, Reconcile
+from strikebook.sim.planning import conductor_of
+from strikebook.sim.summary import Summary, Verdict
+from strikebook.sim.watcher import Watcher
+
+POLL = 50 * MILLISECOND
+
+
+class Interference(Protocol):
+    def act(self, elapsed: int, progress: Progress) -> int:
+        """Do what is due; return how many rounds may have started by now."""
+
+    def hear(self, clock: int, source: str, message: Message) -> None: ...
+
+    def is_over(self) -> bool: ...
+
+
+class Session:
+    def __init__(self, runtime: Runtime, watcher: Watcher) -> None:
+        self.runtime = runtime
+        self.watcher = watcher
+        self.progress: Progress | None = None
+        self.interference: Interference | None = None
+
+    def run(self, plan: Plan) -> Summary:
+        """Every step can be repeated, so this also finishes a session that was cut short."""
+        runtime = self.runtime
+        self.watcher.progress("Starting actors", 0, None)
+        runtime.start(plan)
+        runtime.converge()
+        self._tell(Allow(0))
+        runtime.wait_until(lambda: self._listen().started >= 0, "the conductor")
+        if self._listen().started == 0:
+            self.watcher.progress("Listing series", 0, None)
+            self._tell(Prepare())
+            runtime.settle()
+        nanoseconds = self._trade()
+        self._tell(Close())
+        runtime.settle()
+        runtime.converge()
+        self._tell(Reconcile())
+        runtime.settle()
+        return self._summarise(nanoseconds)
+
+    def _trade(self) -> int:
+        runtime, interference = self.runtime, self.interference
+        config = conductor_of(runtime.plan)
+        stopwatch = runtime.stopwatch()
+        start = moved_at = asked_at = runtime.clock()
+        allowed, progress = 0, self._listen()
+        while progress.done < config.rounds or (interference and not interference.is_over()):
+            now = runtime.clock()
+            limit = interference.act(now - start, progress) if interference else config.rounds
+            # A request dies with the process that took it, so it is repeated now and then.
+            if limit > allowed or now - asked_at > SECOND:
+                allowed, asked_at = max(allowed, limit), now
+                runtime.try_inject(CONDUCTOR, OPENING, [Allow(allowed)])
+            runtime.advance(POLL)
+            before, progress = progress, self._listen()
+            if progress.done > before.done or (progress.done >= allowed and not interference):
+                moved_at = now
+            elif now - moved_at > 5 * SECOND and asked_at == now:
+                is_stuck = now - moved_at > PATIENCE and progress.done < allowed
+                runtime.check("trading has stopped" if is_stuck else "")
+            note = f"{progress.messages:,} messages, {progress.trades:,} trades"
+            self.watcher.progress("Trading", progress.messages, config.messages, note)
+        return runtime.stopwatch() - stopwatch
+
+    def _tell(self, message: Message) -> None:
+        self.runtime.inject(CONDUCTOR, OPENING, [message])
+
+    def _listen(self) -> Progress:
+        for clock, source, message in self.runtime.collect():
+            if isinstance(message, Progress):
+                self.progress = message
+            elif self.interference:
+                self.interference.hear(clock, source, message)
+        return self.progress or Progress(-1, -1, 0, 0)
+
+    def _summarise(self, nanoseconds: int) -> Summary:
+        runtime, plan = self.runtime, self.runtime.plan
+        actors = runtime.actors()
+        summary = Summary(
+            audit=Verdict(False, []),
+            seconds=round(nanoseconds / SECOND, 3),
+            compiled=all(actor.compiled for actor in actors),
+            runtime=runtime.name,
+            seed=conductor_of(plan).seed,
+            nodes=plan.nodes,
+            standby=_describe_standby(plan),
+            failovers=sum(grant.failovers for grant in runtime.grants().values()),
+            actors=actors,
+        )
+        disk = runtime.gather()
+        runtime.stop()
+        summary.take(audit(disk, plan, self.watcher))
+        return summary
+
+
+def _describe_standby(plan: Plan) -> str:
+    if not plan.failover.enabled:
+        return "none: failover is off"
+    return "on another node" if plan.nodes > 1 else "in another process, on the only node"

@@ -1,0 +1,84 @@
+"""The main job: a simulated market on a cluster, audited."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import psutil
+from msgspec.structs import replace
+
+from strikebook.cluster.disk import FileDisk
+from strikebook.cluster.errors import BadInput
+from strikebook.cluster.launch import RuntimeName, launch_local, launch_ray
+from strikebook.cluster.plan import Plan
+from strikebook.cluster.runtime import Runtime
+from strikebook.sim import catalog, planning, run_directory
+from strikebook.sim.config import Config
+from strikebook.sim.planning import Classes
+from strikebook.sim.session import Session
+from strikebook.sim.summary import Summary
+from strikebook.sim.watcher import Watcher
+
+DEFAULT_CLASSES = 8
+ACTOR_BYTES = 80 * 2**20
+
+
+@dataclass
+class Site:
+    """Where a run takes place."""
+
+    runtime: RuntimeName = "ray"
+    address: str | None = None
+    out: str | None = None
+
+
+@contextlib.contextmanager
+def launch(
+    site: Site, disk: FileDisk, nodes: int, seed: int, watcher: Watcher
+) -> Iterator[tuple[Runtime, int]]:
+    """A runtime, and its number of nodes. `nodes` may be 0 for the default."""
+    if site.runtime == "local":
+        if site.address:
+            raise BadInput("--address needs --runtime ray")
+        with launch_local(catalog.build, seed, disk.root) as runtime:
+            yield runtime, nodes or 1
+    else:
+        watcher.progress("Starting Ray", 0, None)
+        with launch_ray(catalog.build, disk.root, nodes or None, site.address) as started:
+            yield started
+
+
+def fit_to(site: Site, plan: Plan) -> Plan:
+    plan = replace(plan, keeps_history=site.out is not None)
+    if site.runtime == "local" or site.address:
+        return plan
+    needed, free = len(plan.hosts) * ACTOR_BYTES, psutil.virtual_memory().available
+    if needed > free:
+        raise BadInput(
+            f"{len(plan.hosts)} actors need about {needed >> 20:,} MiB of {free >> 20:,} free; "
+            "raise cluster.classes_per_actor"
+        )
+    return planning.allow_for_crowding(plan)
+
+
+def stress(config: Config, classes: Classes, site: Site, watcher: Watcher) -> Summary:
+    with (
+        run_directory.create(site.out) as disk,
+        launch(site, disk, config.cluster.nodes, config.run.seed, watcher) as (runtime, nodes),
+    ):
+        plan = fit_to(site, planning.make_plan(config, classes, nodes))
+        run_directory.write_plan(disk, plan)
+        summary = Session(runtime, watcher).run(plan)
+        run_directory.write_summary(disk, summary)
+    return summary
+
+
+def resume(directory: str, site: Site, watcher: Watcher) -> Summary:
+    """Recover a run from its directory alone, and finish it."""
+    with run_directory.reopen(directory) as (disk, plan):
+        if not plan.failover.enabled:
+            raise BadInput(f"{directory}: failover was off in this run, so it has no journals")
+        with launch(site, disk, plan.nodes, 0, watcher) as (runtime, _):
+            summary = Session(runtime, watcher).run(plan)
+        run_directory.write_summary(disk, summary)
+    return summary

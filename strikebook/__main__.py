@@ -1,0 +1,3 @@
+from strikebook.cli.main import main
+
+main()
