@@ -9,7 +9,7 @@ import typer
 
 import strikebook
 from strikebook.cli import files, jobs
-from strikebook.cluster.build import is_compiled
+from strikebook.cluster.build import collect_garbage_rarely, is_compiled
 from strikebook.cluster.errors import BadInput, ClusterFailure
 
 INTERRUPTED = 130
@@ -49,6 +49,7 @@ def _interrupt(number: int, frame: object) -> None:
 def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, _interrupt)
+    collect_garbage_rarely()
     try:
         app()
     except (BadInput, ClusterFailure) as error:

@@ -15,8 +15,6 @@ from strikebook.cluster.plan import Plan
 from strikebook.cluster.replica import Replica
 
 STEP_BYTES = 256_000
-MOST_UNCOMMITTED = 2
-"""While this many entries wait for the standby, input gathers into one larger step."""
 
 
 class Surroundings(Protocol):
@@ -47,7 +45,7 @@ class Primary:
         self.name = replica.spec.name
         self.is_active = False
         self.from_driver: deque[bytes] = deque()
-        self.uncommitted: deque[Uncommitted] = deque()
+        self.uncommitted: Uncommitted | None = None
         self.unreplicated: deque[Append] = deque()
         self.started = host.now
         self.installs = 0
@@ -75,15 +73,18 @@ class Primary:
     def is_stalled(self) -> bool:
         """Whether the standby has held this machine up for too long."""
         patience = 2 * self.host.plan.failover.timeout
-        if self.uncommitted:
-            return self.host.now - self.uncommitted[0].since > patience
+        if self.uncommitted is not None:
+            return self.host.now - self.uncommitted.since > patience
         return (
             not (self.is_active or self.is_synced) and self.host.now - self.started > 2 * patience
         )
 
     def work(self) -> bool:
-        """Take one step if there is input; say whether there may be more."""
-        if not self.is_active or len(self.uncommitted) >= MOST_UNCOMMITTED:
+        """Take a step if there is input; say whether there may be more.
+
+        While an entry waits for the standby, input gathers into one larger step.
+        """
+        if not self.is_active or self.uncommitted is not None:
             return False
         inputs = self._gather()
         if inputs:
@@ -111,8 +112,9 @@ class Primary:
         self.retry_at = self.host.now + self.host.plan.failover.timeout // 2
         while self.unreplicated and self.unreplicated[0].position <= position:
             self.unreplicated.popleft()
-        while self.uncommitted and self.uncommitted[0].position <= position:
-            self._commit(self.uncommitted.popleft())
+        if self.uncommitted is not None and self.uncommitted.position <= position:
+            step, self.uncommitted = self.uncommitted, None
+            self._commit(step)
 
     def moved(self, machine: str) -> None:
         """Another machine has a new primary, which may have missed what was sent."""
@@ -166,7 +168,7 @@ class Primary:
             {name: replica.senders[name].numbered for name in targets if name != DRIVER},
         )
         if self._waits_for_standby():
-            self.uncommitted.append(step)
+            self.uncommitted = step
             return
         self._commit(step)
         for target, packet in outputs:

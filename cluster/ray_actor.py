@@ -5,7 +5,6 @@ other threads only put things in its inbox. At most one call to each peer is in 
 leaves at once when the peer is idle, and otherwise grows until the last call returns.
 """
 
-import gc
 import os
 import resource
 import time
@@ -19,7 +18,7 @@ from typing import Any
 
 from msgspec import msgpack
 
-from strikebook.cluster.build import is_compiled
+from strikebook.cluster.build import collect_garbage_rarely, is_compiled
 from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.frames import Frame, decode_frames, encode_frames
@@ -65,7 +64,6 @@ class ProcessActor:
         self.peers: dict[str, Peer] = {}
         self.cut_off: set[str] = set()
         self.run = 0
-        self.calls_sent = 0
         self.is_serving = False
 
     def identify(self) -> tuple[int, bool]:
@@ -82,9 +80,7 @@ class ProcessActor:
         self.run = run
         self.peers, self.cut_off = {}, set()
         self.process = new_process(name, plan, catalog, self.disk, life, time.monotonic_ns())
-        # Books hold many long-lived objects, which frequent collections would only rescan.
-        gc.freeze()
-        gc.set_threshold(50_000, 20, 100)
+        collect_garbage_rarely()
 
     def serve(self, handles: dict[str, Any]) -> None:
         process = self.process
@@ -129,9 +125,6 @@ class ProcessActor:
     def clock(self) -> int:
         return time.monotonic_ns()
 
-    def calls(self) -> int:
-        return self.calls_sent
-
     def cut(self, receiver: str, is_cut: bool) -> None:
         (self.cut_off.add if is_cut else self.cut_off.discard)(receiver)
 
@@ -168,7 +161,6 @@ class ProcessActor:
         if peer.is_busy or not peer.waiting:
             return
         peer.is_busy = True
-        self.calls_sent += 1
         returned = peer.handle.deliver.remote(pack_call(peer.take(), self.run))
         returned.future().add_done_callback(lambda _: self.inbox.put(partial(self._resume, peer)))
 

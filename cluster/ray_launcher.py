@@ -41,6 +41,7 @@ SYSTEM_CONFIG = {
     "task_events_report_interval_ms": 0,
     "enable_metrics_collection": False,
     "enable_timeline": False,
+    "worker_niceness": 0,
     "enable_worker_prestart": False,
 }
 
@@ -64,10 +65,9 @@ class Nodes(ABC):
 class EmbeddedNodes(Nodes):
     is_embedded = True
 
-    def __init__(self, home: Path) -> None:
+    def __init__(self) -> None:
         from ray.cluster_utils import Cluster
 
-        self.home = home
         self.cluster: Any = Cluster()
         self.nodes: dict[int, Any] = {}
         self.highest = 0
@@ -88,7 +88,6 @@ class EmbeddedNodes(Nodes):
                     node_ip_address="127.0.0.1",
                     include_dashboard=False,
                     include_log_monitor=False,
-                    temp_dir=str(self.home),
                     **head,
                 )
             self.highest = max(self.highest, node)
@@ -162,7 +161,7 @@ def embedded(nodes: int) -> Iterator[Nodes]:
         if ray._private.ray_constants.ENABLE_RAY_CLUSTER:
             raise RuntimeError("Ray was imported before the launcher could keep it on loopback")
         logging.getLogger("ray").setLevel(logging.ERROR)
-        started = EmbeddedNodes(home)
+        started = EmbeddedNodes()
         stack.callback(started.shut_down, others)
         for node in range(nodes):
             started.power(node, on=True)
@@ -205,6 +204,8 @@ def _connect(address: str) -> None:
     """Workers import from the driver's working directory first, so point that at this build."""
     import ray
 
+    # Ray prints its own remarks, such as on each killed worker, to standard output.
+    ray._private.worker.print_to_stdstream = lambda data, ignore_prefix: None
     script, sys.argv[0] = sys.argv[0], os.devnull
     try:
         with contextlib.chdir(Path(strikebook.__file__).parent.parent), _own_sigterm_handler():

@@ -35,7 +35,7 @@ class MarketSettings(Settings, frozen=True):
 
     round: Annotated[Duration, Meta(ge=MILLISECOND, le=60 * SECOND)] = 100 * MILLISECOND
     round_messages: Annotated[int, Meta(ge=1, le=100_000)] = 2_000
-    rounds_in_flight: Annotated[int, Meta(ge=1, le=64)] = 3
+    rounds_in_flight: Annotated[int, Meta(ge=1, le=64)] = 8
     class_skew: Annotated[float, Meta(ge=0, le=3)] = 0.8
     expiries: Annotated[int, Meta(ge=1, le=50)] = 4
     strikes: Annotated[int, Meta(ge=1, le=1_000)] = 25

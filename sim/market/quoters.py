@@ -140,17 +140,17 @@ class Quoters:
 
     def _quote(self, maker: Maker, series: int, value: int, half: int) -> None:
         floor = self.floor
-        luck: int = floor.random.getrandbits(12)
+        luck: int = floor.random.getrandbits(14)
         centre = max(0, value - half * maker.positions[series] // (2 * MOST_POSITION))
         half = half * (maker.width + (luck & 3)) // 9
         bid = floor.ticks.floor(max(0, centre - half))
         sides = maker.sides
         sides.append(2 * series)
         sides.append(bid)
-        sides.append(maker.min_size + (luck >> 2 & 31) if bid else 0)
+        sides.append(maker.min_size + 20 + (luck >> 2 & 63) if bid else 0)
         sides.append(2 * series + 1)
         sides.append(floor.ticks.above(centre + half - 1))
-        sides.append(maker.min_size + (luck >> 7))
+        sides.append(maker.min_size + 20 + (luck >> 8))
         if len(sides) == MAX_BULK * STRIDE:
             self._send_bulk(maker)
 

@@ -8,7 +8,7 @@ from strikebook.sim.market.floor import Floor
 from strikebook.sim.market.messages import BROKERS, FIRMS
 
 MOST_OPEN: Final = 120
-SIZES: Final = (1, 1, 1, 2, 2, 3, 5, 5, 10, 10, 10, 20, 25, 50, 100)
+SIZES: Final = (1, 1, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 5, 5, 10, 10, 10, 20, 50)
 EXIT_CHANCE: Final = 0.25
 
 
