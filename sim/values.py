@@ -26,10 +26,10 @@ def quoted(value: object) -> str:
     return json.dumps(text if len(text) <= 60 else text[:57] + "...")
 
 
-def unknown(what: str, name: str, known: Iterable[str]) -> ValueError:
+def unknown(what: str, name: str, known: Iterable[str], cutoff: float = 0.6) -> ValueError:
     names = list(known)
     by_case = {other.lower(): other for other in names}
-    close = get_close_matches(name.lower()[:100], by_case, n=1)
+    close = get_close_matches(name.lower()[:100], by_case, 1, cutoff)
     if close:
         return ValueError(f'unknown {what} {quoted(name)}; did you mean "{by_case[close[0]]}"?')
     hint = f"; use one of: {', '.join(names)}" if 0 < len(names) <= 25 else ""
@@ -81,13 +81,20 @@ def _record(kind: type[S], base: dict[str, Any], values: Mapping[str, object], p
     fields = {field.encode_name: field for field in info.fields}
     for key, value in values.items():
         if key not in fields:
-            raise unknown("setting", prefix + key, (prefix + name for name in fields))
+            raise _unknown_setting(info, key, prefix)
         field = fields[key]
         base[field.name] = _read(field.type, prefix + key, value, base.get(field.name))
     for field in info.fields:
         if field.required and field.name not in base:
             raise ValueError(f"{prefix}{field.encode_name} is missing")
     return kind(**base)
+
+
+def _unknown_setting(record: inspect.StructType, key: str, prefix: str) -> ValueError:
+    for table in record.fields:
+        if isinstance(table.type, inspect.StructType) and key in table.type.cls.__struct_fields__:
+            return unknown("setting", key, [f"{table.name}.{key}"], cutoff=0)
+    return unknown("setting", prefix + key, (prefix + field.name for field in record.fields))
 
 
 def _read(kind: inspect.Type, name: str, value: object, base: object) -> object:

@@ -60,7 +60,7 @@ class ChainFile:
         self.dates = Dates(row.at(self.fields["expiry"]) for row in rows)
 
     def series(self) -> Iterator[tuple[int, ChainSeries]]:
-        width = len(self.table.header.cells)
+        width = self.table.header.width
         for row in self.table.rows:
             try:
                 if width and len(row.cells) > width:
@@ -91,8 +91,9 @@ class ChainFile:
             columns = self._columns(meaning)
             return columns[0] if len(columns) == 1 else None
         column = self._one(meaning)
-        if column is None and meaning == "root":
-            column = self._one("ticker")
+        if meaning == "root" and not re.search("[A-Za-z]", self.table.rows[0].at(column)):
+            # Some vendors put the stock's price under "underlying".
+            column = self._one("ticker") if self._columns("ticker") else column
         if column is None and (meaning != "type" or len(self.legs) == 1):
             name = "underlying" if meaning == "root" else meaning
             raise ValueError(f"no column of OCC symbols, and no {name} column either")
@@ -118,10 +119,22 @@ class ChainFile:
             ]
         if len(symbols) < 2:
             return [Leg(symbols[0] if symbols else None, self._one("bid"), self._one("ask"))]
-        if self._columns("bid", 0, symbols[0]) or self._columns("ask", 0, symbols[0]):
-            raise ValueError("with two symbol columns, each bid and ask must follow its symbol")
-        spans = zip(symbols, (symbols[1], None), strict=True)
-        return [Leg(at, self._one("bid", at, end), self._one("ask", at, end)) for at, end in spans]
+        return self._side_by_side(*symbols)
+
+    def _side_by_side(self, left: int, right: int) -> list[Leg]:
+        """Each symbol's bid and ask are the nearest to it on one side."""
+        quotes = sorted(self._columns("bid") + self._columns("ask"))
+        if not quotes or quotes[0] > left:
+            spans = [(left, right), (right, None)]
+        else:
+            spans = [(0, left), (right, None) if quotes[-1] > right else (left, right)]
+        legs = [
+            Leg(symbol, self._one("bid", *span), self._one("ask", *span))
+            for symbol, span in zip((left, right), spans, strict=True)
+        ]
+        if quotes != sorted(at for leg in legs for at in (leg.bid, leg.ask) if at is not None):
+            raise ValueError("it is unclear which bid and ask belong to which of the two symbols")
+        return legs
 
     def _read(self, row: Row, leg: Leg) -> ChainSeries | None:
         bid, ask = row.at(leg.bid), row.at(leg.ask)

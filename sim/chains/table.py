@@ -37,6 +37,8 @@ MEANINGS = {name: meaning for meaning, names in NAMES.items() for name in names.
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    """Without the empty ones at the end."""
+    width: int = 0
 
     def at(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -72,6 +74,14 @@ def find_table(path: str, text: str) -> Table:
         for row in _rows(path, text, separator, strict=True, after=header.line)
         if row.cells != header.cells and not row.cells[0].startswith("#")
     ]
+    if rows and re.fullmatch(r"(grand )?totals?:?", rows[-1].cells[0].lower()):
+        rows.pop()
+    if (
+        len(rows) > 1
+        and not text.endswith("\n")
+        and rows[-1].width < min(r.width for r in rows[:-1])
+    ):
+        raise BadInput(f"{path} line {rows[-1].line}: the file ends in the middle of this row")
     return Table(separator, header, meanings, rows)
 
 
@@ -81,7 +91,7 @@ def _meaning(cell: str) -> str:
 
 
 def _rows(path: str, text: str, separator: str, strict: bool, after: int = 0) -> Iterator[Row]:
-    """Rows that hold anything, without their empty cells at the end."""
+    """The rows that hold anything."""
     lines = islice(io.StringIO(text), after, None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = after + 1
@@ -93,7 +103,7 @@ def _rows(path: str, text: str, separator: str, strict: bool, after: int = 0) ->
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                yield Row(line, cells)
+                yield Row(line, cells, len(raw))
             line = after + reader.line_num + 1
     except csv.Error as error:
         if strict:

@@ -1,0 +1,131 @@
+import pytest
+
+from strikebook.cluster import link, primary
+from strikebook.cluster.errors import ClusterFailure
+from strikebook.cluster.plan import SUPERVISOR
+from tests.cluster.rig import CLASS, Rig
+
+ROLES = ("class.XAAA", "nbbo.0", "router.0", "order-monitor.0", "arm.0", "halts.0")
+
+
+@pytest.mark.parametrize("nodes", [1, 3])
+@pytest.mark.parametrize("role", ROLES)
+def test_a_killed_machine_is_promoted_and_returns_home(role, nodes):
+    rig, machine = Rig(nodes), f"emerald.{role}"
+    _, standby = rig.copies(machine)
+    rig.allow(60)
+    assert 0 < rig.run(30) < 60
+    rig.runtime.kill(machine)
+    rig.run(10.2)
+    assert rig.copies(machine)[0] == standby
+    rig.runtime.converge()
+    assert rig.copies(machine) == (machine, standby)
+    rig.finish()
+
+
+def test_every_standby_is_on_another_node():
+    rig = Rig(nodes=2)
+    hosts = rig.plan.hosts
+    assert all(
+        hosts[g.primary].node != hosts[g.standby].node for g in rig.runtime.grants().values()
+    )
+
+
+def test_trading_goes_on_without_the_supervisor():
+    rig = Rig()
+    rig.runtime.freeze(SUPERVISOR, True)
+    rig.trade_to(60)
+    rig.run(5000)
+    rig.runtime.freeze(SUPERVISOR, False)
+    rig.run(2000)
+    assert {grant.epoch for grant in rig.runtime.grants().values()} == {1}
+
+
+def test_a_restarted_supervisor_knows_its_epochs():
+    rig = Rig()
+    rig.runtime.kill(CLASS)
+    rig.run(100)
+    rig.runtime.converge()
+    before = dict(rig.runtime.grants())
+    rig.runtime.kill(SUPERVISOR)
+    rig.run(3000)
+    assert rig.runtime.grants() == before
+
+
+def test_a_primary_cannot_drop_its_standby_by_itself():
+    rig = Rig()
+    rig.trade_to(10)
+    _, standby = rig.copies()
+    rig.runtime.freeze(SUPERVISOR, True)
+    rig.runtime.freeze(standby, True)
+    rig.allow(60)
+    assert rig.run(10_000) == 10
+    rig.runtime.freeze(SUPERVISOR, False)
+    assert rig.run(3000) == 60
+
+
+def test_a_class_moves_while_trading_and_never_runs_on_one_copy():
+    rig = Rig()
+    rig.allow(60)
+    rig.run(20)
+    rig.plan = rig.plan.with_move(CLASS, 0)
+    rig.runtime.replan(rig.plan)
+    rig.runtime.converge()
+    grant = rig.runtime.grants()[CLASS]
+    assert (rig.plan.hosts[grant.primary].node, grant.failovers) == (0, 0)
+    rig.finish()
+
+
+def test_a_drained_node_can_go_and_a_new_one_is_used():
+    rig = Rig(nodes=2)
+    rig.allow(30)
+    rig.run(20)
+    rig.plan = rig.plan.with_new_node().with_drained(1)
+    rig.runtime.replan(rig.plan)
+    rig.runtime.converge()
+    before = dict(rig.runtime.grants())
+    used = {rig.plan.hosts[host].node for g in before.values() for host in (g.primary, g.standby)}
+    assert used == {0, 2}
+    rig.runtime.power(1, on=False)
+    rig.trade_to(60)
+    rig.run(3000)
+    assert rig.runtime.grants() == before
+    rig.finish()
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda market: setattr(market.sides[0].entries()[0], "stamp", 1),
+        lambda market: setattr(next(iter(market.makers.values())).arm, "percent", 106),
+    ],
+    ids=["queue order", "risk settings"],
+)
+def test_copies_that_differ_are_caught_at_the_next_checkpoint(spoil, monkeypatch):
+    rig = Rig()
+    rig.trade_to(10)
+    standby = rig.runtime.processes[rig.copies()[1]][0].standbys[CLASS]
+    standby.catch_up()
+    actor = standby.replica.machine
+    save = actor.save
+    monkeypatch.setattr(actor, "save", lambda: (spoil(actor.engine.market), save())[1])
+    with pytest.raises(ClusterFailure, match=f"the copies of {CLASS} differ"):
+        rig.trade_to(60)
+
+
+def test_a_receiver_that_stops_holds_its_senders_back(monkeypatch):
+    monkeypatch.setattr(link, "WINDOW_BYTES", 500)
+    monkeypatch.setattr(primary, "BACKLOG_BYTES", 1000)
+    monkeypatch.setattr(primary, "STEP_BYTES", 500)
+    rig = Rig(market={"rounds_in_flight": 60})
+    home = rig.plan.machines["participants.XAAA"].home
+    rig.runtime.cut(CLASS, home, True)
+    rig.allow(60)
+    rig.run(3000)
+    replica = rig.runtime.processes[CLASS][0].primaries[CLASS].replica
+    crowd = rig.runtime.processes[home][0].primaries["participants.XAAA"].replica
+    assert crowd.senders[CLASS].queue
+    assert len(replica.receivers["participants.XAAA"].held) <= 1
+    rig.runtime.cut(CLASS, home, False)
+    rig.trade_to(60)
+    rig.finish()

@@ -1,0 +1,93 @@
+"""What must hold after every input of any flow."""
+
+import pytest
+from msgspec import msgpack
+
+from strikebook.engine import snapshot
+from strikebook.engine.book import AT_LIMIT
+from strikebook.engine.option_class import OptionClass
+from strikebook.engine.rulebook import RULEBOOKS
+from strikebook.engine.stored import StoredClass
+from strikebook.sim.audit.class_audit import ClassAudit
+from strikebook.sim.audit.ledger import Findings
+from tests.engine.flow import Flow
+
+
+def new_class():
+    return OptionClass("X", RULEBOOKS["emerald"])
+
+
+def handle(engine, now, message):
+    engine.handle(now, message)
+    tape = engine.tape
+    said, tape.events, tape.notices = (tape.events, tape.notices), [], []
+    return said
+
+
+def copy_of(engine):
+    stored = msgpack.decode(msgpack.encode(snapshot.save(engine)), type=StoredClass)
+    copy = new_class()
+    snapshot.restore(copy, stored)
+    return copy
+
+
+def messages_of(flow, length):
+    yield from flow.opening()
+    for _ in range(length):
+        yield from flow.next()
+    yield from flow.closing()
+
+
+def check_book(market, book):
+    entries = book.bids.entries() + book.asks.entries()
+    assert not (market.is_trading and book.is_crossed())
+    assert book.managed == sorted(
+        (entry for entry in entries if entry.handling != AT_LIMIT), key=lambda entry: entry.received
+    )
+    for entry in entries:
+        assert entry.qty > 0
+        assert (
+            entry.shown <= entry.rank <= min(entry.limit, entry.protection) or not market.is_trading
+        )
+    for side in (book.bids, book.asks):
+        assert [level.rank for level in side.levels] == sorted({e.rank for e in side.entries()})
+        assert side.undisplayed == sum(entry.shown != entry.rank for entry in side.entries())
+        for level in side.levels:
+            assert level.qty == sum(entry.qty for entry in level.entries())
+            assert level.entries() == sorted(level.entries(), key=lambda entry: entry.stamp)
+
+
+def run_flow(seed, length):
+    flow, engine, findings = Flow(seed), new_class(), Findings()
+    customers_first = flow.rules.allocation == "pro-rata" and "customer" in flow.rules.overlays
+    audit = ClassAudit(["C", "P"], customers_first, findings)
+    for message in messages_of(flow, length):
+        audit.sent([message])
+        events, notices = handle(engine, flow.now, message)
+        audit.received(events)
+        flow.hear(notices)
+        assert findings.violations == [], (message, events)
+        for book in engine.market.books:
+            check_book(engine.market, book)
+    audit.finish()
+    return audit, findings
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_book_stays_sound_and_the_audit_clean(seed):
+    audit, findings = run_flow(seed, 1500)
+    assert findings.violations == []
+    assert audit.trades > 50
+    assert audit.is_reconciled
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_copy_restored_at_any_point_carries_on_alike(seed):
+    flow, engine, copy = Flow(seed), new_class(), new_class()
+    for at, message in enumerate(messages_of(flow, 800)):
+        if at % 7 == 0:
+            copy = copy_of(copy)
+        said = handle(engine, flow.now, message)
+        assert handle(copy, flow.now, message) == said
+        flow.hear(said[1])
+    assert snapshot.save(copy) == snapshot.save(engine)

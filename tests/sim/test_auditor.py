@@ -1,0 +1,132 @@
+"""The auditor passes a sound record, and catches each fault that is planted in it."""
+
+import pytest
+from msgspec.structs import replace
+
+from strikebook.engine.events import (
+    Abbos,
+    Accepted,
+    AwayFill,
+    Booked,
+    Cancelled,
+    Fill,
+    Halted,
+    Opened,
+    Quoted,
+    Routed,
+    Statement,
+    Tops,
+    Trade,
+)
+from strikebook.engine.inputs import BulkQuote, NewOrder
+from strikebook.sim.audit.class_audit import ClassAudit
+from strikebook.sim.audit.ledger import Findings
+
+SENT = [
+    BulkQuote(1, "MM", [0, 100, 10, 1, 110, 10]),
+    NewOrder(2, "A", "c1", "X", 0, 1, 5, 110, "customer"),
+    NewOrder(3, "A", "c2", "X", 0, 1, 5, 110, "customer"),
+    NewOrder(4, "B", "buy", "X", 0, 0, 4, 110, "customer"),
+]
+HEARD = {
+    "open": Opened(),
+    "away": Abbos([0, 95, 1, 115]),
+    "quoted": Quoted(1, "MM", 0, 2),
+    "top": Tops([0, 100, 10, 0, 0, 1, 110, 10, 0, 0]),
+    "c1 accepted": Accepted(2, "A", "c1", "order"),
+    "c1 booked": Booked("A", "c1", 0, 1, 5, 110, 110, "", ""),
+    "c2 accepted": Accepted(3, "A", "c2", "order"),
+    "c2 booked": Booked("A", "c2", 0, 1, 5, 110, 110, "", ""),
+    "accepted": Accepted(4, "B", "buy", "order"),
+    "trade": Trade(1, 0, 4, 110, "buy", "c1", ""),
+    "bought": Fill(1, "B", "buy", 0, 0, 4, 110, False),
+    "sold": Fill(1, "A", "c1", 0, 1, 4, 110, True),
+    "statement": Statement([("A", "c1", 1), ("A", "c2", 5)], {"MM": [0, 10, 1, 10]}),
+}
+
+
+def audit(changes, sent=SENT, customers_first=True):
+    findings = Findings()
+    check = ClassAudit(["C50"], customers_first, findings)
+    check.sent(sent)
+    for name, event in HEARD.items():
+        check.received(changes.get(name, [event]))
+    check.finish()
+    return findings
+
+
+def edited(*names, **fields):
+    return {name: [replace(HEARD[name], **fields)] for name in names}
+
+
+def sold_by(member, id):
+    return edited("trade", sell=id or member) | edited("sold", member=member, id=id)
+
+
+def before(name, *events):
+    return {name: [*events, HEARD[name]]}
+
+
+TRADE = ("trade", "bought", "sold")
+PLANTED = {
+    "an input without an answer": ("answers", {"quoted": []}),
+    "a quote side without an answer": ("answers", edited("quoted", first=1, count=1)),
+    "an input answered twice": ("answers", before("c1 accepted", HEARD["c1 accepted"])),
+    "a quote answered twice": ("answers", before("quoted", Quoted(1, "MM", 0, 1))),
+    "sides that differ in size": ("sides", edited("sold", qty=3)),
+    "sides that differ in price": ("sides", edited("bought", price=109)),
+    "a trade with one side": ("sides", {"sold": []}),
+    "an overfilled order": ("overfill", edited(*TRADE, qty=5)),
+    "a fill after a cancel": ("overfill", before("trade", Cancelled("A", "c1", 5, "", ""))),
+    "an away fill beyond the route": (
+        "overfill",
+        before("trade", Routed("B", "buy", "Z", 1, 105, ""), AwayFill("B", "buy", "Z", 2, 105)),
+    ),
+    "a buyer beyond its limit": ("limit", edited(*TRADE, price=111)),
+    "a seller beyond its limit": ("limit", edited(*TRADE, price=109)),
+    "a trade-through": ("trade-through", before("accepted", Abbos([1, 109]))),
+    "a trade in a halt": ("halt", before("accepted", Halted("", ""))),
+    "a trade before the opening": ("halt", {"open": []}),
+    "a customer skipped for a quote": ("priority", sold_by("MM", "")),
+    "a customer skipped for a later one": ("priority", sold_by("A", "c2")),
+    "a locked book": ("display", before("accepted", Tops([0, 110, 1, 0, 0]))),
+    "a crossed book": ("display", before("accepted", Tops([0, 111, 1, 0, 0]))),
+    "a new price that locks an away quote": ("display", edited("away", sides=[1, 100])),
+    "a missing trade": ("trades", edited(*TRADE, number=2)),
+    "an order that the exchange forgot": (
+        "statement",
+        edited("statement", orders=[("A", "c1", 1)]),
+    ),
+}
+
+
+def test_a_sound_record_passes():
+    assert audit({}).violations == []
+
+
+@pytest.mark.parametrize("name", PLANTED)
+def test_a_planted_fault_is_caught(name):
+    check, changes = PLANTED[name]
+    assert check in [violation.partition(":")[0] for violation in audit(changes).violations]
+
+
+def test_an_overfilled_quote_is_caught():
+    sent = [replace(SENT[0], sides=[0, 100, 10, 1, 110, 3]), *SENT[1:]]
+    findings = audit(sold_by("MM", ""), sent, customers_first=False)
+    assert findings.violations[0] == "overfill: trade 1 in C50 overfills MM"
+
+
+def test_an_iso_may_trade_through():
+    sent = [*SENT[:3], replace(SENT[3], iso=True)]
+    assert audit(before("accepted", Abbos([1, 109])), sent).violations == []
+
+
+def test_lost_and_duplicated_are_counted_apart():
+    forgotten = audit(PLANTED["an order that the exchange forgot"][1])
+    repeated = audit(PLANTED["an input answered twice"][1])
+    assert (forgotten.lost, forgotten.duplicated, repeated.lost, repeated.duplicated) == (
+        1,
+        0,
+        0,
+        1,
+    )
