@@ -61,7 +61,7 @@ class Halts(RecordMachine):
         elif isinstance(message, OpenAll):
             for symbol, status in classes.items():
                 status.has_opened = True
-                if not status.causes:
+                if not status.causes and status.resumes_at is None:
                     self._start(symbol, out)
         elif isinstance(message, AddClass):
             classes[message.symbol] = Status()

@@ -16,7 +16,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import strikebook
+from command import report, strikebook
+
+from strikebook import __path__ as package
 from strikebook.cluster import ray_launcher
 from strikebook.cluster.build import is_compiled
 from strikebook.cluster.codec import encode_packet, packet_decoder
@@ -32,14 +34,6 @@ from strikebook.sim import planning, run_directory
 ENGINE_MESSAGES = 600_000
 BASELINE_CALLS = 5_000
 REPEATS = 5
-
-
-def stress(*flags: str) -> dict[str, Any]:
-    command = [sys.executable, "-P", "-m", "strikebook", "stress", "--json", *flags]
-    summary: dict[str, Any] = json.loads(
-        subprocess.check_output(command, stderr=subprocess.DEVNULL)
-    )
-    return summary
 
 
 def class_inputs(directory: str) -> Iterator[bytes]:
@@ -81,7 +75,7 @@ def time_engine(directory: str) -> float:
 def engine_rate(directory: str, compiled: bool) -> float:
     with tempfile.TemporaryDirectory() as folder:
         ignored = shutil.ignore_patterns("__pycache__", *([] if compiled else ["*.so", "*.pyd"]))
-        shutil.copytree(Path(strikebook.__file__).parent, f"{folder}/strikebook", ignore=ignored)
+        shutil.copytree(package[0], f"{folder}/strikebook", ignore=ignored)
         command = [sys.executable, __file__, "--engine", directory]
         rate, was_compiled = json.loads(
             subprocess.check_output(command, env={**os.environ, "PYTHONPATH": folder})
@@ -149,26 +143,20 @@ def main() -> None:
         sys.exit("This needs the compiled build: run `make bench`.")
     with tempfile.TemporaryDirectory() as directory:
         flow = ["--runtime", "local", "--classes", "1", "--messages", str(ENGINE_MESSAGES)]
-        stress(*flow, "--out", directory)
+        strikebook("stress", *flow, "--out", directory)
         rates = {
             "engine_interpreted": engine_rate(directory, compiled=False),
             "engine_compiled": engine_rate(directory, compiled=True),
             "one_call_per_message": baseline_rate(directory),
         }
     for name, runtime in (("local_runtime", "local"), ("cluster", "ray")):
-        summary = stress("--runtime", runtime)
+        summary = strikebook("stress", "--runtime", runtime)
         rates[name] = summary["messages"] / summary["seconds"]
     ratios = {
         "compiled_to_interpreted": rates["engine_compiled"] / rates["engine_interpreted"],
         "cluster_to_one_call_per_message": rates["cluster"] / rates["one_call_per_message"],
     }
-    if args.json:
-        print(json.dumps(rates | ratios))
-        return
-    for name, rate in rates.items():
-        print(f"{name.replace('_', ' '):<34}{rate:>12,.0f} messages/s")
-    for name, ratio in ratios.items():
-        print(f"{name.replace('_', ' '):<34}{ratio:>12.1f} times")
+    report({f"{name}_per_second": rate for name, rate in rates.items()} | ratios, args.json)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ class Failover(Settings, frozen=True):
     fsync: bool = True
     heartbeat: Annotated[Duration, Meta(ge=10 * MILLISECOND, le=60 * SECOND)] = 150 * MILLISECOND
     timeout: Annotated[Duration, Meta(ge=30 * MILLISECOND, le=600 * SECOND)] = 700 * MILLISECOND
-    snapshot_bytes: Annotated[int, Meta(ge=1_000, le=2**32)] = 4_000_000
+    snapshot_bytes: Annotated[int, Meta(ge=1_000, le=2**32)] = 1_000_000
     """A snapshot is taken after this much journal, or four times its own size if that is more."""
 
     def __post_init__(self) -> None:

@@ -101,6 +101,8 @@ class ProRata(Allocation):
         is_directed = self.entitles_directed and order.origin == PRIORITY_CUSTOMER
         primary: Share | None = None
         for quote in quotes:
+            if quote.entry.received > order.received:
+                continue  # Rule 514(i)(6)
             maker = self.makers[quote.entry.member]
             if is_directed and maker.name == order.directed and maker.role != "rmm":
                 return quote

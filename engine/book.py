@@ -132,6 +132,8 @@ class BookSide:
         self.maker_orders = 0
         self.away = AwaySide()
         self.published = Display()
+        self.measured_qty = 0
+        """The size at the top when it was last looked at, published or not."""
 
     def add(self, entry: Entry) -> None:
         rank = entry.rank

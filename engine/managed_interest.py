@@ -132,6 +132,9 @@ def _reason_not_to_rest(order: Order, rank: int, handling: int) -> Reason | None
 
 def _queue(market: Market, entry: Entry) -> None:
     """Hold an entry for the next opening. A market order has no price to show."""
+    if entry.protection < entry.limit:
+        market.tape.cancel(entry, reasons.PROTECTED_AT_HALT)
+        return
     is_market = isinstance(entry, Order) and entry.is_market
     entry.home.move(entry, entry.limit, NO_RANK if is_market else entry.limit, AT_LIMIT)
     if isinstance(entry, Order):

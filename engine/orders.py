@@ -146,8 +146,9 @@ class Orders:
             return
         self._release_held(order)
         if order.qty and order.level is None:
+            was_crossed = home.book.is_away_crossed()
             work(self.market, order)
-            settle(self.market, home.book)
+            settle(self.market, home.book, was_crossed)
 
     def report(self) -> None:
         """End one input: forget finished orders, and tell the order monitor what changed."""
@@ -218,10 +219,11 @@ class Orders:
         order.handling = AT_LIMIT
         order.protection = protection_limit(market, order)
         prevent_self_trade(market, order)
+        was_crossed = order.home.book.is_away_crossed()
         if order.is_routable and market.is_trading:
             route_resting_with(market, order)
         work(market, order)
-        settle(market, order.home.book)
+        settle(market, order.home.book, was_crossed)
 
     def _release_held(self, order: Order) -> None:
         key = key_of(order.member, order.id)
@@ -246,7 +248,7 @@ class Orders:
         cut = order.size - terms.size
         is_reduction = cut > 0 and terms.limit == order.limit and terms.is_market == order.is_market
         reason = None if is_reduction else self._check_terms(terms)
-        if terms.size <= order.filled or (is_reduction and cut >= order.qty):
+        if cut >= order.qty:
             reason = reasons.ALREADY_FILLED if terms.size > 0 else reasons.BAD_SIZE
         if reason is not None:
             self._refuse_replace(request, order, reason)
@@ -260,7 +262,7 @@ class Orders:
             return
         if order.level is not None:
             home.remove(order)
-        order.qty = terms.size - order.filled
+        order.qty -= cut
         order.limit = terms.limit
         order.is_market = terms.is_market
         self._start(order)

@@ -131,7 +131,7 @@ def _enter(
         quote.shown = limit
         home.add(quote)
         return None
-    if quote.post_only:
+    if quote.post_only and market.is_trading:
         refusal = check_post_only(quote)
         if refusal is not None:
             quote.qty = 0

@@ -10,23 +10,22 @@ from strikebook.engine.reasons import Reason
 from strikebook.engine.uncrossing import uncross
 
 
-def settle(market: Market, book: Book) -> None:
+def settle(market: Market, book: Book, was_away_crossed: bool = False) -> None:
     """Rule 612(c): quotes stay firm for what had arrived, and are gone before anything else."""
     if market.tripped:
         _engage_arm(market)
     if book.managed and market.is_trading:
+        if was_away_crossed and not book.is_away_crossed():
+            uncross(market, book)
         reevaluate(market, book)
         if market.tripped:
             _engage_arm(market)
 
 
 def follow_away_markets(market: Market, book: Book, was_crossed: bool) -> None:
-    if not book.managed or not market.is_trading:
-        return
-    stand_ground(market, book)
-    if was_crossed and not book.is_away_crossed():
-        uncross(market, book)
-    settle(market, book)
+    if book.managed and market.is_trading:
+        stand_ground(market, book)
+        settle(market, book, was_crossed)
 
 
 def purge(market: Market, maker: MarketMaker, reason: Reason) -> list[Book]:

@@ -51,12 +51,13 @@ def restore(option_class: OptionClass, stored: StoredClass) -> None:
 def _save_side(side: BookSide) -> StoredSide:
     top = side.published
     published = (top.rank, top.qty, top.priority_qty, top.has_public)
-    return StoredSide(side.away.ladder, side.away.has_swept, published)
+    return StoredSide(side.away.ladder, side.away.has_swept, published, side.measured_qty)
 
 
 def _restore_side(side: BookSide, stored: StoredSide) -> None:
     side.away.update(stored.ladder)
     side.away.has_swept = stored.has_swept
+    side.measured_qty = stored.measured_qty
     top = side.published
     top.rank, top.qty, top.priority_qty, top.has_public = stored.published
 

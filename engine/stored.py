@@ -56,6 +56,7 @@ class StoredSide(Record):
     ladder: list[int]
     has_swept: bool
     published: tuple[int, int, int, bool]
+    measured_qty: int
 
 
 class StoredClass(Record):

@@ -112,12 +112,15 @@ class Tape:
         else:
             top.clear(NO_RANK)
         last = side.published
+        has_shrunk = top.qty < side.measured_qty
+        side.measured_qty = top.qty
+        growth = top.qty - last.qty
         # Rule 506(b)(1)(iii): a small increase in size alone is not worth an update.
         if (
             top.rank == last.rank
             and top.priority_qty == last.priority_qty
             and top.has_public == last.has_public
-            and (top.qty == last.qty or 0 < (top.qty - last.qty) * 100 < last.qty * percent)
+            and (growth == 0 or (not has_shrunk and growth * 100 < last.qty * percent))
         ):
             return
         side.published = top

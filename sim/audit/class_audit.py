@@ -111,10 +111,8 @@ class ClassAudit:
                 self._replace(order, request.qty or order.size, request.price or order.limit)
 
     def _replace(self, order: OrderRecord, size: int, limit: int) -> None:
-        if size < order.size and limit == order.limit:
-            order.here -= order.size - size
-        else:
-            order.here = size - order.filled
+        order.here += size - order.size
+        if size >= order.size or limit != order.limit:
             order.number = self.accepted
             self.market.unbook(order)
         order.size = size
@@ -195,7 +193,6 @@ class ClassAudit:
             limit = order.limit
             left = order.here - fill.qty if order.slot == slot else -1
             order.here -= fill.qty
-            order.filled += fill.qty
         else:
             quotes = self._quotes_of(fill.member)
             limit = quotes.prices[slot]
@@ -222,7 +219,6 @@ class ClassAudit:
             order.here -= qty
         elif isinstance(news, AwayFill):
             order.routed -= qty
-            order.filled += qty
             self._check_limit(order.slot, news.price, order.limit, order.name)
         else:
             out = qty if isinstance(news, Routed) else -qty

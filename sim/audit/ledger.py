@@ -40,7 +40,6 @@ class OrderRecord:
         self.size: int = request.qty
         self.here: int = request.qty
         self.routed = 0
-        self.filled = 0
         self.booked = 0
         """Its book price, or 0 while it does not rest."""
         self.number = number

@@ -197,7 +197,7 @@ class NaiveBook:
         return twin is not None and abs(twin.limit - r.limit) <= WIDTH
 
     def holder(self, new, quotes):
-        by_name = {r.member: r for r in quotes}
+        by_name = {r.member: r for r in quotes if r.received < new.received}
         if new.origin == "customer" and new.directed in ("P", "L") and new.directed in by_name:
             return by_name[new.directed]
         return by_name.get("P")

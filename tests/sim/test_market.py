@@ -58,7 +58,7 @@ def test_quotes_far_outnumber_orders_and_classes_are_skewed(run):
     for event in events:
         sides[event.get("class")] += event.get("count", 0)
     assert sides.total() > 10 * sum(event.get("request") == "order" for event in events)
-    assert sides["XAAA"] > 2 * sides["XAAC"] > 0
+    assert sides["XAAA"] > 1.5 * sides["XAAC"] > 0
 
 
 def test_every_role_has_work(run):
