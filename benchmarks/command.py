@@ -29,6 +29,5 @@ def report(figures: dict[str, float], as_json: bool) -> None:
     if as_json:
         print(json.dumps(figures))
     for name, figure in () if as_json else figures.items():
-        print(
-            f"{name.replace('_', ' '):<44}{figure:>14,.{0 if figure >= 100 or figure % 1 == 0 else 2}f}"
-        )
+        decimals = 0 if figure >= 100 or figure % 1 == 0 else 2
+        print(f"{name.replace('_', ' '):<44}{figure:>14,.{decimals}f}")

@@ -20,6 +20,12 @@ from strikebook.cluster.runtime import new_process
 from strikebook.sim import catalog, config, run_directory
 
 SHORT_RUN = 600_000
+TRIALS = {
+    "kill": ("kill", 15, "class", 2),
+    "kill_with_both_cores_full": ("kill", 9, "class", 10),
+    "freeze": ("freeze", 7, "class", 2),
+    "node": ("node", 5, "1", 2),
+}
 
 
 class Empty:
@@ -44,13 +50,13 @@ def ray_restart_ms() -> float:
     return median(outages)
 
 
-def outages_ms(kind: str, count: int, target: str, seconds_apart: int) -> list[float]:
-    """In the default chaos market, trading at its default pace."""
-    settings = Path(config.shipped()["chaos"]).read_text()
+def outages_ms(kind: str, count: int, target: str, pace: int) -> list[float]:
+    """In the default chaos market, at `pace` rounds of 7,500 messages a second."""
+    settings = Path(config.shipped()["chaos"]).read_text() + f"rounds_a_second = {pace}\n"
     for number in range(count):
-        at = 1000 + number * (1000 * seconds_apart + 37)
+        at = 1000 + number * 3037
         settings += f'[[faults]]\nkind = "{kind}"\nat = "{at}ms"\ntarget = "{target}"\n'
-    summary = strikebook("chaos", "--messages", 12_000 * count * seconds_apart, config=settings)
+    summary = strikebook("chaos", "--messages", 7_500 * pace * 3 * count, config=settings)
     return [fault["outage_ms"] for fault in summary["faults"]]
 
 
@@ -88,13 +94,9 @@ def main() -> None:
     parser.add_argument("--soak", action="store_true")
     args = parser.parse_args()
     figures = {"ray_restart_median_ms": ray_restart_ms()}
-    for kind, count, target, apart in (
-        ("kill", 15, "class", 3),
-        ("freeze", 7, "class", 3),
-        ("node", 5, "1", 12),
-    ):
-        outages = outages_ms(kind, count, target, apart)
-        figures |= {f"{kind}_median_ms": median(outages), f"{kind}_longest_ms": max(outages)}
+    for name, trial in TRIALS.items():
+        outages = outages_ms(*trial)
+        figures |= {f"{name}_median_ms": median(outages), f"{name}_longest_ms": max(outages)}
     figures["kill_to_ray_restart"] = figures["kill_median_ms"] / figures["ray_restart_median_ms"]
     saturated = strikebook("stress", "--nodes", 2, "--messages", 6_000_000)
     figures["false_failovers_in_a_saturated_run"] = saturated["failovers"]

@@ -9,17 +9,15 @@ from typing import Any, NamedTuple
 
 from strikebook.cluster.build import is_compiled
 from strikebook.cluster.disk import Disk
-from strikebook.cluster.frames import Died, Frame, decode_frames, encode_frames
+from strikebook.cluster.frames import Frame, decode_frames, encode_frames
 from strikebook.cluster.memory_disk import Crash, Media, MemoryDisk
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
 from strikebook.cluster.process import TICK, Process
-from strikebook.cluster.runtime import ActorInfo, Runtime, new_process
+from strikebook.cluster.runtime import LIVES_APART, ActorInfo, Runtime, death_of, new_process
 from strikebook.engine.prices import MILLISECOND, SECOND
 
 HOP = MILLISECOND // 2
 RESTART = 500 * MILLISECOND
-LIVES_APART = 1_000_000
-"""A host counts its life up by itself each time that it gets its disk back."""
 
 
 class Weather(NamedTuple):
@@ -102,7 +100,7 @@ class LocalRuntime(Runtime):
     def kill(self, host: str) -> None:
         if host in self.processes:
             life = self._end(host)
-            notice = encode_frames([Died(host, life + LIVES_APART - 1)])
+            notice = encode_frames([death_of(host, life)])
             self._after(10 * MILLISECOND, partial(self._deliver, SUPERVISOR, notice))
             self._after(self.random.randint(RESTART // 50, RESTART), partial(self._spawn, host))
 

@@ -21,10 +21,12 @@ from msgspec import msgpack
 from strikebook.cluster.build import collect_garbage_rarely, is_compiled
 from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.errors import BadInput
-from strikebook.cluster.frames import Frame, decode_frames, encode_frames
-from strikebook.cluster.plan import Catalog, Plan
+from strikebook.cluster.frames import Died, Frame, decode_frames, encode_frames
+from strikebook.cluster.obituaries import Obituaries
+from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
 from strikebook.cluster.process import TICK, Process
 from strikebook.cluster.runtime import new_process
+from strikebook.cluster.supervisor import Supervisor
 from strikebook.engine.prices import SECOND
 
 BATCH_BYTES = 4 * 2**20
@@ -63,6 +65,7 @@ class ProcessActor:
         self.disk: FileDisk | None = None
         self.peers: dict[str, Peer] = {}
         self.cut_off: set[str] = set()
+        self.obituaries = Obituaries()
         self.run = 0
         self.is_serving = False
 
@@ -93,9 +96,7 @@ class ProcessActor:
                 frames = self._drain(0 if is_busy else TICK / SECOND)
                 is_busy = process.poll(time.monotonic_ns(), frames)
                 for name, batch in process.post.take().items():
-                    if name in self.peers and name not in self.cut_off:
-                        self.peers[name].queue(encode_frames(batch))
-                        self._send(self.peers[name])
+                    self._post(name, batch)
         finally:
             self.disk.close()
 
@@ -118,6 +119,17 @@ class ProcessActor:
 
     def meet(self, handles: dict[str, Any]) -> None:
         self.peers.update({name: Peer(handle) for name, handle in handles.items()})
+
+    def watch(self, deaths: dict[int, Died]) -> None:
+        """Report when one of these processes on this node ends. Ray takes far longer to say so."""
+        for pid, death in deaths.items():
+            self.obituaries.watch(pid, partial(self.inbox.put, partial(self._report, death)))
+
+    def _report(self, death: Died) -> None:
+        if isinstance(self.process, Supervisor):
+            self.deliver(pack_call([encode_frames([death])], self.run))
+        else:
+            self._post(SUPERVISOR, [death])
 
     def finish(self) -> None:
         self.is_serving = False
@@ -156,6 +168,11 @@ class ProcessActor:
                 item = self.inbox.get_nowait()
         except Empty:
             return frames
+
+    def _post(self, name: str, frames: list[Frame]) -> None:
+        if name in self.peers and name not in self.cut_off:
+            self.peers[name].queue(encode_frames(frames))
+            self._send(self.peers[name])
 
     def _send(self, peer: Peer) -> None:
         if peer.is_busy or not peer.waiting:

@@ -1,7 +1,7 @@
 """The Ray runtime: each process is a Ray actor, which a keeper thread replaces when it dies.
 
-Ray's own restart is not used, since callers would wait a second or two for it. The keeper tells the
-supervisor of a death within milliseconds, and only then starts a new actor.
+Ray's own restart is not used, since callers would wait a second or two for it. The supervisor hears
+of a death within milliseconds, and a new actor is started only after the promotion.
 """
 
 import os
@@ -25,10 +25,10 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from strikebook.cluster.disk import Disk, FileDisk
 from strikebook.cluster.errors import BadInput, ClusterFailure
 from strikebook.cluster.frames import Died, encode_frames
-from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
+from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan, standby_on
 from strikebook.cluster.ray_actor import ProcessActor, pack_call
 from strikebook.cluster.ray_launcher import MAX_NODES, Nodes
-from strikebook.cluster.runtime import ActorInfo, Runtime
+from strikebook.cluster.runtime import ActorInfo, Runtime, death_of
 from strikebook.engine.prices import SECOND
 
 CALL_SECONDS = 2
@@ -90,6 +90,7 @@ class RayRuntime(Runtime):
         self.workers = {worker.host: worker for worker in workers}
         for worker, identity in zip(workers, identities, strict=True):
             self._serve(worker, identity)
+        self._set_watches(workers)
         self._keeper = threading.Thread(target=self._keep, name="keeper", daemon=True)
         self._keeper.start()
         for remote in self.call(plan.outside_hosts()[:1], "clock").values():
@@ -234,6 +235,19 @@ class RayRuntime(Runtime):
         assert worker.serving is not None
         worker.serving.add_done_callback(lambda _: self._chores.put(partial(self._mourn, worker)))
 
+    def _set_watches(self, new: list[Worker]) -> None:
+        """The supervisor watches the processes on its node; on the others, the standby does."""
+        watches: dict[str, dict[int, Died]] = {}
+        for worker in self.workers.values():
+            node = self.plan.hosts[worker.host].node
+            watcher = standby_on(node).name if node else SUPERVISOR
+            if watcher != worker.host and any(
+                other.host in (watcher, worker.host) for other in new
+            ):
+                watches.setdefault(watcher, {})[worker.pid] = death_of(worker.host, worker.life)
+        for watcher, deaths in watches.items():
+            self._tell(watcher, "watch", deaths)
+
     def _keep(self) -> None:
         try:
             while True:
@@ -256,7 +270,7 @@ class RayRuntime(Runtime):
         if isinstance(error, RayTaskError):
             raise _explain(f"in {worker.host}", error)
         if self.plan.failover.enabled and SUPERVISOR in self.workers:
-            notice = encode_frames([Died(worker.host, time.time_ns())])
+            notice = encode_frames([death_of(worker.host, worker.life)])
             self.workers[SUPERVISOR].handle.deliver.remote(pack_call([notice], self._run))
         if not self.plan.failover.enabled:
             raise ClusterFailure(f"{worker.host} died, and failover is off")
@@ -295,6 +309,7 @@ class RayRuntime(Runtime):
             peer.handle.meet.remote({worker.host: worker.handle})
         self.workers[worker.host] = worker
         self._serve(worker, identity.result())
+        self._set_watches([worker])
         if worker.host == SUPERVISOR:
             worker.handle.call.remote("replan", (self.plan,))
         log.info("actor started", actor=worker.host, pid=worker.pid)

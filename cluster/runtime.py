@@ -10,7 +10,7 @@ from msgspec import Struct
 from strikebook.cluster.codec import encode_packet, packet_decoder
 from strikebook.cluster.disk import Disk
 from strikebook.cluster.errors import BadInput, ClusterFailure
-from strikebook.cluster.frames import Grant
+from strikebook.cluster.frames import Died, Grant
 from strikebook.cluster.host import Host
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
 from strikebook.cluster.process import Process, Status, Traffic
@@ -19,6 +19,8 @@ from strikebook.engine.message import Message
 from strikebook.engine.prices import MILLISECOND, SECOND
 
 PATIENCE = 60 * SECOND
+LIVES_APART = 1_000_000
+"""A host counts its life up by itself each time that it gets its disk back."""
 
 
 class ActorInfo(Struct):
@@ -27,6 +29,11 @@ class ActorInfo(Struct):
     node: int
     pid: int
     compiled: bool
+
+
+def death_of(host: str, life: int) -> Died:
+    """The notice for a process that was started with this life."""
+    return Died(host, life + LIVES_APART - 1)
 
 
 def new_process(

@@ -91,9 +91,20 @@ class Supervisor(Process):
         if changes and self._store(changes):
             since, self.serial = self.serial, changes[-1].serial
             self.grants.update({grant.machine: grant for grant in changes})
-            # New primaries hear first, since trading waits for them.
-            for host in dict.fromkeys([grant.primary for grant in changes] + list(self.heard)):
+            for host in self._audience(changes):
                 self.post.send(host, Grants(since, changes))
+
+    def _audience(self, changes: list[Grant]) -> list[str]:
+        """Whom trading waits for, most urgent first. The rest catch up at their next heartbeat."""
+        machines = self.plan.machines
+        depths = {machines[grant.machine].depth for grant in changes}
+        peers = [
+            self.grants[spec.name].primary if spec.name in self.grants else spec.home
+            for spec in sorted(machines.values(), key=lambda spec: spec.depth)
+            if depths != {spec.depth}
+        ]
+        hosts = [*(grant.primary for grant in changes), *peers, *(g.standby for g in changes)]
+        return [host for host in dict.fromkeys(hosts) if self._is_up(host)]
 
     def _failovers(self, grant: Grant) -> int:
         last = self.grants.get(grant.machine)

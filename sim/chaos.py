@@ -30,7 +30,7 @@ MOVES: tuple[FaultKind, ...] = ("move", "drain")
 DEFAULT_CLASSES = 4
 DEFAULT_NODES = 2
 AFTERMATH = 2 * SECOND
-ROUNDS_A_SECOND = 6
+LONGEST_RECOVERY = 30 * SECOND
 LONGEST_FREEZE = 4
 """In multiples of its planned length, should no standby be able to take over."""
 
@@ -55,15 +55,21 @@ class Havoc:
         self.striker = striker
         self.rounds = rounds
         self.incidents: list[Incident] = []
+        self.postponed = 0
         self.weather: Weather | None = None
 
     def act(self, elapsed: int, progress: Progress) -> int:
+        elapsed -= self.postponed
         if isinstance(self.runtime, LocalRuntime) and self.weather is not None:
             self.runtime.weather = self.weather if elapsed < self.length else Weather()
         for number, incident in enumerate(self.incidents):
             self._follow(number, incident)
         if self.waiting and self.waiting[0].at <= elapsed:
-            self._start(self.waiting.pop(0))
+            if self._is_recovering():
+                self.postponed += elapsed - self.waiting[0].at
+                elapsed = self.waiting[0].at
+            else:
+                self._start(self.waiting.pop(0))
         return min(self.rounds, 1 + self.rounds * elapsed // self.length)
 
     def hear(self, clock: int, source: str, message: Message) -> None:
@@ -90,6 +96,15 @@ class Havoc:
             for incident in self.incidents
             if incident.fault.kind in kinds
         ]
+
+    def _is_recovering(self) -> bool:
+        """Real actors are slow to start, so a fault that is not meant to overlap waits for them."""
+        if isinstance(self.runtime, LocalRuntime) or not self.incidents:
+            return False
+        if any(i.fault.at + i.fault.lasts > self.waiting[0].at for i in self.incidents):
+            return False
+        is_overdue = self.runtime.clock() - self.incidents[-1].started > LONGEST_RECOVERY
+        return not is_overdue and not self.runtime.is_converged()
 
     def _start(self, fault: Fault) -> None:
         started = self.runtime.clock()
@@ -139,9 +154,8 @@ def schedule_for(config: Config, kinds: list[FaultKind], site: Site, nodes: int)
 
 
 def plan_for(config: Config, classes: Classes, nodes: int, schedule: list[Fault]) -> Plan:
-    return planning.make_plan(
-        config, classes, nodes, length_of(schedule) * ROUNDS_A_SECOND // SECOND
-    )
+    rounds = length_of(schedule) * config.chaos.rounds_a_second // SECOND
+    return planning.make_plan(config, classes, nodes, rounds)
 
 
 def wreak(

@@ -65,7 +65,9 @@ class Fault(Settings, frozen=True):
 class Chaos(Settings, frozen=True):
     count: Annotated[int, Meta(ge=0, le=10_000)] = 0
     """0 for one of each kind."""
-    spacing: Annotated[Duration, Meta(ge=MILLISECOND, le=3600 * SECOND)] = 4 * SECOND
+    spacing: Annotated[Duration, Meta(ge=MILLISECOND, le=3600 * SECOND)] = 3 * SECOND
+    rounds_a_second: Annotated[int, Meta(ge=1, le=10_000)] = 2
+    """The least pace of trading while the faults last."""
     overlap: Annotated[float, Meta(ge=0, le=1)] = 0.0
     """The chance that a fault comes while the one before it still lasts."""
 

@@ -18,7 +18,7 @@ from strikebook.sim.market.messages import CONDUCTOR, PARTICIPANTS, ConductorCon
 VENUE = "emerald"
 CLASS_ACTORS_A_NODE = 32
 MOST_SERIES = 2_000_000
-FEWEST_ROUNDS = 60
+FEWEST_ROUNDS = 40
 ALL_PENNY = ("QQQ", "SPY", "IWM")
 """Rule 510(a)(3)(i)."""
 PROCESSES_A_CORE = 12

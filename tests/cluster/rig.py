@@ -22,7 +22,7 @@ def small_config(**tables):
 class Rig:
     def __init__(self, nodes=3, keeps_history=True, **tables):
         settings = small_config(**tables)
-        plan = planning.make_plan(settings, planning.choose_classes(settings, [], 2), nodes)
+        plan = planning.make_plan(settings, planning.choose_classes(settings, [], 2), nodes, 60)
         self.plan = replace(plan, keeps_history=keeps_history)
         self.media = Media(0)
         self.disk = MemoryDisk(self.media)
