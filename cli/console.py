@@ -22,6 +22,9 @@ class FaultLogger(Watcher):
     def fault(self, kind: str, target: str) -> None:
         log.info("fault", kind=kind, target=target)
 
+    def trouble(self, text: str) -> None:
+        log.warning("trouble", cause=text)
+
 
 class LiveWatcher(FaultLogger):
     """A bar for each phase, on a terminal."""

@@ -64,13 +64,19 @@ class Appended(Base):
     position: int
 
 
+class Copy(Struct, array_like=True, frozen=True):
+    position: int
+    epoch: int
+    is_doubtful: bool
+    """It was read back from a disk that may have lost the end of it."""
+
+
 class Heartbeat(Base):
     host: str
     life: int
     serial: int
     """It has every grant up to this one."""
-    copies: dict[str, int]
-    """The position of each sound copy that it holds."""
+    copies: dict[str, Copy]
     synced: list[tuple[str, int]]
     stalled: list[tuple[str, int]]
     """Machines, with their epochs, whose standbys have stopped answering."""

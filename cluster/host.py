@@ -8,6 +8,7 @@ from strikebook.cluster.frames import (
     Ack,
     Append,
     Appended,
+    Copy,
     Data,
     Frame,
     Grant,
@@ -55,6 +56,8 @@ class Host(Process):
         self._ready: dict[str, None] = {}
         self._unanswered: dict[str, None] = {}
         self._behind: dict[str, None] = {}
+        self._installs: dict[str, Install] = {}
+        self._owing: dict[str, None] = {}
         self._from_self: list[Frame] = []
         self._tick_at = self._heartbeat_at = self._acks_at = self._retry_at = now
         try:
@@ -77,7 +80,8 @@ class Host(Process):
         if now >= self._heartbeat_at and self.plan.failover.enabled:
             self._heartbeat()
         self._from_self += self.post.take_for(self.name)
-        return bool(self._ready or self._behind or self._from_self) and not self.trouble
+        work = (self._ready, self._behind, self._from_self, self._installs, self._owing)
+        return any(work) and not self.trouble
 
     def inject(self, machine: str, packet: bytes) -> bool:
         if machine not in self.primaries:
@@ -123,6 +127,7 @@ class Host(Process):
         from_self, self._from_self = self._from_self, []
         for frame in from_self + frames:
             self._receive(frame)
+        self._move_one_snapshot()
         for name in self._unanswered:
             if name in self.standbys:
                 standby = self.standbys[name]
@@ -135,8 +140,20 @@ class Host(Process):
                 self._ready[name] = None
         if self.now >= self._tick_at:
             self._tick_at = self.now + TICK
-            for primary in self.primaries.values():
+            for name, primary in self.primaries.items():
                 primary.tick()
+                if primary.owes_snapshot():
+                    self._owing[name] = None
+
+    def _move_one_snapshot(self) -> None:
+        """Only one in a poll, so that heartbeats go out between large ones."""
+        if self._installs:
+            self._install(self._installs.pop(next(iter(self._installs))))
+        elif self._owing:
+            name = next(iter(self._owing))
+            del self._owing[name]
+            if name in self.primaries and self.primaries[name].owes_snapshot():
+                self.primaries[name].offer_snapshot()
 
     def _receive(self, frame: Frame) -> None:
         if isinstance(frame, Data):
@@ -153,7 +170,11 @@ class Host(Process):
         elif isinstance(frame, Appended):
             self._appended(frame)
         elif isinstance(frame, Install):
-            self._install(frame)
+            self._learn(frame.grant)
+            waiting = self._installs.get(frame.grant.machine, frame)
+            self._installs[frame.grant.machine] = max(
+                waiting, frame, key=lambda install: (install.grant.epoch, install.position)
+            )
         elif isinstance(frame, Grants):
             for grant in frame.grants:
                 self._learn(grant)
@@ -181,7 +202,6 @@ class Host(Process):
 
     def _install(self, frame: Install) -> None:
         name = frame.grant.machine
-        self._learn(frame.grant)
         grant = self.grants[name]
         if grant.epoch != frame.grant.epoch or grant.standby_life != self.life:
             return
@@ -211,7 +231,7 @@ class Host(Process):
         elif name in self.primaries:
             self.primaries[name].update(grant)
         self._ready[name] = None
-        if name in self.copies and not grant.involves(self.name):
+        if name in self.copies and grant.is_synced and not grant.involves(self.name):
             _, journal = self.copies.pop(name)
             assert journal is not None
             journal.discard()
@@ -237,7 +257,7 @@ class Host(Process):
         self.primaries[name] = Primary(self, *self.copies[name], grant)
         self._ready[name] = None
         if grant.is_guarded:
-            self.primaries[name].tick()
+            self._owing[name] = None
 
     def _load(self) -> None:
         for name in self.disk.names():
@@ -256,6 +276,7 @@ class Host(Process):
         replica = Replica(self.plan.machines[journal.machine], self.catalog, next(records))
         for body in records:
             replica.follow(Entry.decode(body))
+        replica.is_doubtful = journal.was_torn or not journal.fsync
         return replica
 
     def _journal(self, machine: str) -> Journal:
@@ -270,6 +291,7 @@ class Host(Process):
             f"{self.disk.describe('')}: {error.strerror}"
         )
         self.copies, self.primaries, self.standbys, self.grants = {}, {}, {}, {}
+        self._installs = {}
         self.serial = 0
         self._retry_at = self.now + DISK_RETRY
 
@@ -288,7 +310,10 @@ class Host(Process):
             self.name,
             self.life,
             self.serial,
-            {name: replica.position for name, (replica, _) in self.copies.items()},
+            {
+                name: Copy(r.position, r.epoch, r.is_doubtful)
+                for name, (r, _) in self.copies.items()
+            },
             [(p.name, p.grant.epoch) for p in paired if p.is_synced and not p.grant.is_synced],
             [(p.name, p.grant.epoch) for p in paired if p.is_stalled()],
             self.damaged,

@@ -57,6 +57,7 @@ class Journal:
         self.segments = segments_of(disk, machine)
         self.snapshot_bytes = 0
         self.entry_bytes = 0
+        self.was_torn = False
         self._is_dirty = False
 
     def recover(self) -> Iterator[bytes]:
@@ -66,7 +67,8 @@ class Journal:
         yield segment.snapshot
         yield from segment.bodies
         self.entry_bytes = segment.reader.end - self.snapshot_bytes
-        if segment.reader.is_torn:
+        self.was_torn = segment.reader.is_torn
+        if self.was_torn:
             self.disk.truncate(self.segments[-1], segment.reader.end)
         # What the last process wrote may still be only in the operating system's cache.
         self._is_dirty = True

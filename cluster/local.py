@@ -2,6 +2,7 @@
 
 import heapq
 import os
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
@@ -46,7 +47,8 @@ class LocalRuntime(Runtime):
         self.random = Random(self.seed)
         self.weather = Weather()
         self.now = 0
-        self.lives = self.random.getrandbits(30) * LIVES_APART
+        # A life must differ from every earlier one on the same disk.
+        self.lives = self.media.last_life if isinstance(self.disk, MemoryDisk) else time.time_ns()
         self.frozen: set[str] = set()
         self.dark_nodes: set[int] = set()
         self.cuts: set[tuple[str, str]] = set()
@@ -92,6 +94,7 @@ class LocalRuntime(Runtime):
         return [
             ActorInfo(host.name, host.role, host.node, os.getpid(), is_compiled())
             for host in self.plan.hosts.values()
+            if host.name in self.processes
         ]
 
     def gather(self) -> Disk:
@@ -108,10 +111,10 @@ class LocalRuntime(Runtime):
         """Cut a host's power in the middle of a later write or sync."""
         self.media.writes_until_crash[self._folder(host)] = writes
 
-    def calm(self) -> None:
-        """End the faults that have no end of their own."""
-        self.weather = Weather()
-        self.media.writes_until_crash.clear()
+    def crash_now(self, host: str) -> None:
+        """Kill a host that never made the write that `crash_after` was waiting for."""
+        if self.media.writes_until_crash.pop(self._folder(host), None) is not None:
+            self.kill(host)
 
     def freeze(self, host: str, frozen: bool) -> None:
         _toggle(self.frozen, host, frozen and host in self.processes)
@@ -140,7 +143,7 @@ class LocalRuntime(Runtime):
         spec = self.plan.hosts[host]
         if host in self.processes or spec.node in self.dark_nodes:
             return
-        self.lives += LIVES_APART
+        self.lives = self.media.last_life = self.lives + LIVES_APART
         disk = self.disk.folder(spec.folder)
         try:
             process = new_process(host, self.plan, self.catalog, disk, self.lives, self.now)

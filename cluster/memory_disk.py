@@ -20,6 +20,7 @@ class Media:
         self.random = Random(seed)
         self.files: dict[str, bytearray] = {}
         self.synced: dict[str, int] = {}
+        self.last_life = 0
         self.full: set[str] = set()
         self.writes_until_crash: dict[str, int] = {}
 

@@ -15,6 +15,8 @@ from strikebook.cluster.plan import Plan
 from strikebook.cluster.replica import Replica
 
 STEP_BYTES = 256_000
+GUARDED_INSTALLS = 2
+"""A planned change is given up once this many snapshots have gone unanswered."""
 
 
 class Surroundings(Protocol):
@@ -47,7 +49,6 @@ class Primary:
         self.from_driver: deque[bytes] = deque()
         self.uncommitted: Uncommitted | None = None
         self.unreplicated: deque[Append] = deque()
-        self.started = host.now
         self.installs = 0
         self.installed_from = 0
         self.standby_position: int | None = None
@@ -65,6 +66,7 @@ class Primary:
         self.grant = grant
         if not self.is_active and (grant.is_synced or not grant.is_guarded):
             self.is_active = True
+            self.replica.is_doubtful = False
             for sender in self.replica.senders.values():
                 sender.rewind()
             # An empty entry marks the start of the epoch, and commits all that came before.
@@ -75,9 +77,7 @@ class Primary:
         patience = 2 * self.host.plan.failover.timeout
         if self.uncommitted is not None:
             return self.host.now - self.uncommitted.since > patience
-        return (
-            not (self.is_active or self.is_synced) and self.host.now - self.started > 2 * patience
-        )
+        return not (self.is_active or self.is_synced) and self.installs > GUARDED_INSTALLS
 
     def work(self) -> bool:
         """Take a step if there is input; say whether there may be more.
@@ -127,12 +127,12 @@ class Primary:
         for target, sender in self.replica.senders.items():
             if sender.is_overdue(now):
                 self.moved(target)
-        if not self.grant.standby or now < self.retry_at:
-            return
-        if self.standby_position is None:
-            self._install()
-        elif self.unreplicated:
+        if self.standby_position is not None and self.unreplicated and now >= self.retry_at:
             self._replicate_again()
+
+    def owes_snapshot(self) -> bool:
+        is_waiting = bool(self.grant.standby) and self.standby_position is None
+        return is_waiting and self.host.now >= self.retry_at
 
     def _gather(self) -> list[tuple[str, bytes]]:
         """A machine that cannot get rid of its output takes input only from downstream."""
@@ -156,7 +156,7 @@ class Primary:
 
     def _step(self, inputs: list[tuple[str, bytes]]) -> None:
         replica = self.replica
-        outputs = replica.step(inputs)
+        outputs = replica.step(inputs, self.grant.epoch)
         if self.journal is not None:
             self._record(self.journal, inputs, outputs)
         sources = [source for source, _ in inputs] if inputs else replica.receivers
@@ -225,7 +225,7 @@ class Primary:
             for number, packet in self.replica.senders[target].take(self.host.now):
                 self.host.post.send(host, Data(self.name, target, number, packet))
 
-    def _install(self) -> None:
+    def offer_snapshot(self) -> None:
         """Offer the standby a fresh snapshot, waiting longer each time for a large one to land."""
         self.retry_at = self.host.now + (self.host.plan.failover.timeout << min(self.installs, 4))
         self.installs += 1

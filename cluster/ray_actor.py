@@ -5,6 +5,7 @@ other threads only put things in its inbox. At most one call to each peer is in 
 leaves at once when the peer is idle, and otherwise grows until the last call returns.
 """
 
+import errno
 import os
 import resource
 import time
@@ -20,7 +21,6 @@ from msgspec import msgpack
 
 from strikebook.cluster.build import collect_garbage_rarely, is_compiled
 from strikebook.cluster.disk import FileDisk
-from strikebook.cluster.errors import BadInput
 from strikebook.cluster.frames import Died, Frame, decode_frames, encode_frames
 from strikebook.cluster.obituaries import Obituaries
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
@@ -78,7 +78,7 @@ class ProcessActor:
         deadline = time.monotonic() + LOCK_WAIT_SECONDS
         while not self.disk.lock():
             if time.monotonic() > deadline:
-                raise BadInput(f"{self.disk.root} is in use by another exchange")
+                raise OSError(errno.EBUSY, "in use by another process", str(self.disk.root))
             time.sleep(0.05)
         self.run = run
         self.peers, self.cut_off = {}, set()

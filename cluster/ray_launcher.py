@@ -27,6 +27,8 @@ import strikebook
 from strikebook.cluster.errors import BadInput
 
 MAX_NODES = 16
+TOKEN = secrets.token_hex(32)
+"""One for the life of this process, since Ray caches the first that it sees."""
 SOCKET_PATH_ROOM = 28
 """Ray adds about 75 characters to its directory to name a socket, and the limit is 103."""
 
@@ -150,7 +152,7 @@ def embedded(nodes: int) -> Iterator[Nodes]:
         "RAY_TMPDIR": str(home),
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         "RAY_AUTH_MODE": "token",
-        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        "RAY_AUTH_TOKEN": TOKEN,
     }
     others = {child.pid for child in psutil.Process().children()}
     with contextlib.ExitStack() as stack:

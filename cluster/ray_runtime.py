@@ -4,6 +4,7 @@ Ray's own restart is not used, since callers would wait a second or two for it. 
 of a death within milliseconds, and a new actor is started only after the promotion.
 """
 
+import contextlib
 import os
 import shutil
 import signal
@@ -55,7 +56,8 @@ class Worker:
 
 
 def _send_signal(pid: int, number: int) -> None:
-    os.kill(pid, number)
+    with contextlib.suppress(ProcessLookupError):
+        os.kill(pid, number)
 
 
 class RayRuntime(Runtime):
@@ -81,7 +83,8 @@ class RayRuntime(Runtime):
         self.plan = plan
         self._run = time.time_ns()
         self._failure = None
-        workers = [self._hire(host) for host in plan.hosts]
+        workers = [worker for host in plan.hosts if (worker := self._hire(host))]
+        self._missing = plan.hosts.keys() - {worker.host for worker in workers}
         try:
             ray.get([self._load(worker) for worker in workers], timeout=START_SECONDS)
             identities = ray.get([worker.handle.identify.remote() for worker in workers])
@@ -99,8 +102,6 @@ class RayRuntime(Runtime):
     def stop(self) -> None:
         """The actors stay, for the next `start` to use. Disconnecting from Ray ends them."""
         self.abandon()
-        for host in list(self._frozen):
-            self.freeze(host, frozen=False)
         self.call(list(self.workers), "finish")
         wait([w.serving for w in self.workers.values() if w.serving], PATIENT_CALL_SECONDS)
         for worker in self.workers.values():
@@ -113,7 +114,9 @@ class RayRuntime(Runtime):
             shutil.rmtree(self.root / host.folder, ignore_errors=True)
 
     def abandon(self) -> None:
-        """Stop replacing actors that die."""
+        """Stop replacing actors that die, and leave none frozen."""
+        for host in list(self._frozen):
+            self.freeze(host, frozen=False)
         if self._keeper is not None:
             self._chores.put(None)
             self._keeper.join()
@@ -215,12 +218,14 @@ class RayRuntime(Runtime):
         node_id = self.nodes.id_of(self.plan.hosts[host].node)
         return None if node_id is None else NodeAffinitySchedulingStrategy(node_id, soft=False)
 
-    def _hire(self, host: str) -> Worker:
+    def _hire(self, host: str) -> Worker | None:
+        """None while its node is away."""
         if self._idle and self.plan.hosts[host].node == 0:
             return Worker(host, self._idle.pop().handle)
-        return Worker(
-            host, _Remote.options(scheduling_strategy=self._on_node_of(host), **OPTIONS).remote()
-        )
+        node = self._on_node_of(host)
+        if node is None:
+            return None
+        return Worker(host, _Remote.options(scheduling_strategy=node, **OPTIONS).remote())
 
     def _load(self, worker: Worker) -> Any:
         worker.life = time.time_ns()
@@ -286,9 +291,9 @@ class RayRuntime(Runtime):
     def _rehire(self) -> None:
         """Only in a quiet moment: starting an actor takes CPU time that a promotion needs."""
         for host in sorted(self._missing):
-            if self._on_node_of(host) is not None:
+            if worker := self._hire(host):
                 self._missing.remove(host)
-                self._wait_for(self._hire(host))
+                self._wait_for(worker)
 
     def _wait_for(self, worker: Worker) -> None:
         loaded = self._load(worker).future()
@@ -300,9 +305,11 @@ class RayRuntime(Runtime):
 
     def _admit(self, worker: Worker, loaded: Future[Any], identity: Future[Any]) -> None:
         error = loaded.exception() or identity.exception()
-        if isinstance(error, RayTaskError):
+        if isinstance(error, RayTaskError) and not isinstance(error.cause, OSError):
             raise _explain(f"starting {worker.host}", error)
         if error is not None:
+            log.warning("actor did not start", actor=worker.host, cause=str(error).splitlines()[-1])
+            ray.kill(worker.handle)
             self._missing.add(worker.host)
             return
         for peer in self.workers.values():
@@ -326,6 +333,6 @@ class RayRuntime(Runtime):
 
 def _explain(doing: str, error: RayError) -> Exception:
     cause = error.cause if isinstance(error, RayTaskError) else error
-    if isinstance(cause, BadInput | ClusterFailure):
+    if isinstance(cause, BadInput | ClusterFailure | OSError):
         return cause
     return ClusterFailure(f"failure {doing}: {error}")

@@ -18,6 +18,8 @@ class Replica:
         self.machine = catalog(spec)
         self.position = 0
         """Of the last entry applied."""
+        self.epoch = 0
+        self.is_doubtful = False
         self.now = 0
         self.receivers: defaultdict[str, Receiver] = defaultdict(Receiver)
         self.senders: defaultdict[str, Sender] = defaultdict(Sender)
@@ -25,7 +27,7 @@ class Replica:
         if snapshot:
             self._restore(snapshot)
 
-    def step(self, inputs: list[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+    def step(self, inputs: list[tuple[str, bytes]], epoch: int) -> list[tuple[str, bytes]]:
         """Handle packets; number and return what that sends, one packet an address."""
         out = Outbox(self.now)
         for source, packet in inputs:
@@ -35,6 +37,7 @@ class Replica:
             if source != DRIVER:
                 self.receivers[source].consume()
         self.position += 1
+        self.epoch = epoch
         self.now = out.now
         outputs = [(to, encode_packet(out.now, sent)) for to, sent in out.packets.items()]
         for to, packet in outputs:
@@ -45,7 +48,7 @@ class Replica:
     def follow(self, entry: Entry) -> list[tuple[str, bytes]]:
         """Repeat a step that a primary took."""
         assert entry.position == self.position + 1
-        outputs = self.step(entry.inputs)
+        outputs = self.step(entry.inputs, entry.epoch)
         for target, number in entry.acknowledged.items():
             self.senders[target].acknowledge(number, 0)
         return outputs
@@ -63,7 +66,9 @@ class Replica:
                 f"the copies of {self.spec.name} differ at journal position {self.position}"
             )
         queues = {name: [link.acknowledged, list(link.queue)] for name, link in senders.items()}
-        return pack([self.position, self.now, state, consumed, queues]), summary.digest()
+        return pack(
+            [self.position, self.epoch, self.now, state, consumed, queues]
+        ), summary.digest()
 
     def take_over_held(self, old: "Replica") -> None:
         """Keep the packets that the copy being replaced had not yet handled."""
@@ -72,7 +77,7 @@ class Replica:
                 self.receivers[source].offer(number, packet)
 
     def _restore(self, snapshot: bytes) -> None:
-        self.position, self.now, state, consumed, queues = unpack(snapshot)
+        self.position, self.epoch, self.now, state, consumed, queues = unpack(snapshot)
         self.machine.restore(state)
         for source, number in consumed.items():
             self.receivers[source] = Receiver(number)

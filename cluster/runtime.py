@@ -19,6 +19,7 @@ from strikebook.engine.message import Message
 from strikebook.engine.prices import MILLISECOND, SECOND
 
 PATIENCE = 60 * SECOND
+MOST_CAUSES = 8
 LIVES_APART = 1_000_000
 """A host counts its life up by itself each time that it gets its disk back."""
 
@@ -130,10 +131,11 @@ class Runtime(ABC):
 
     def grants(self) -> dict[str, Grant]:
         """Empty while the supervisor is away."""
-        if not self.plan.failover.enabled:
-            return {}
+        return self.supervision().grants
+
+    def supervision(self) -> Status:
         status: Status = self.call([SUPERVISOR], "status").get(SUPERVISOR, Status())
-        return status.grants
+        return status
 
     def settle(self) -> None:
         """Wait until no message is in flight: twice running, all that was sent is handled."""
@@ -178,10 +180,10 @@ class Runtime(ABC):
         statuses = self.statuses().values()
         lost = [why for status in statuses for why in status.lost]
         if lost:
-            raise BadInput("; ".join(lost))
+            raise BadInput("; ".join(lost[:MOST_CAUSES]))
         if complaint:
-            troubles = [trouble for status in statuses for trouble in status.troubles]
-            raise ClusterFailure("; ".join([complaint, *troubles]))
+            troubles = dict.fromkeys(trouble for status in statuses for trouble in status.troubles)
+            raise ClusterFailure("; ".join([complaint, *troubles][:MOST_CAUSES]))
 
     def _traffic(self) -> dict[str, Traffic]:
         traffic: dict[str, Traffic] = {}

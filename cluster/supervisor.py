@@ -16,6 +16,10 @@ from strikebook.cluster.process import TICK, Process, Status
 from strikebook.cluster.records import pack, unpack
 
 JOURNAL_BYTES = 1_000_000
+DOUBT_TIMEOUTS = 30
+"""How long a doubtful copy waits for the other one, in timeouts."""
+STALL_TIMEOUTS = 10
+"""How long planned changes rest after a standby has stalled."""
 
 
 class Supervisor(Process):
@@ -34,6 +38,8 @@ class Supervisor(Process):
         self.dead_lives: dict[str, int] = {}
         self.trouble = ""
         self._is_stale = True
+        self._resting_until: dict[str, int] = {}
+        self._looked_at = now
 
     def poll(self, now: int, frames: list[Frame]) -> bool:
         # Time in which this process did not run says nothing about the others.
@@ -47,8 +53,13 @@ class Supervisor(Process):
             elif isinstance(frame, Died):
                 self.dead_lives[frame.host] = max(frame.life, self.dead_lives.get(frame.host, 0))
         down = {host for host in self.deadlines if self._is_down(host)}
-        if self._is_stale or down != self.down:
+        if (
+            self._is_stale
+            or down != self.down
+            or now - self._looked_at > self.plan.failover.timeout
+        ):
             self.down = down
+            self._looked_at = now
             self._reconcile()
         return False
 
@@ -57,8 +68,12 @@ class Supervisor(Process):
         self._is_stale = True
 
     def status(self) -> Status:
-        lost = [why for grant in self.grants.values() if (why := self._why_lost(grant))]
-        return Status(grants=self.grants, troubles=[self.trouble] * bool(self.trouble), lost=lost)
+        machines = filter(self.plan.is_replicated, self.plan.machines)
+        lost = [why for machine in machines if (why := self._why_lost(machine))]
+        troubles = [self.trouble]
+        for beat in self.heard.values():
+            troubles += [beat.trouble, *beat.damaged.values()]
+        return Status(grants=self.grants, troubles=list(filter(None, troubles)), lost=lost)
 
     def _deadline(self) -> int:
         return self.now + self.plan.failover.timeout
@@ -82,12 +97,13 @@ class Supervisor(Process):
 
     def _reconcile(self) -> None:
         changes: list[Grant] = []
+        self._is_stale = False
         for machine in filter(self.plan.is_replicated, self.plan.machines):
             grant = self._decide(machine)
             if grant is not None:
                 serial = self.serial + len(changes) + 1
                 changes.append(replace(grant, serial=serial, failovers=self._failovers(grant)))
-        self._is_stale = bool(changes)
+        self._is_stale |= bool(changes)
         if changes and self._store(changes):
             since, self.serial = self.serial, changes[-1].serial
             self.grants.update({grant.machine: grant for grant in changes})
@@ -132,6 +148,8 @@ class Supervisor(Process):
 
     def _decide(self, machine: str) -> Grant | None:
         grant = self.grants.get(machine)
+        if self._has_forgotten(machine):
+            return None
         if grant is None:
             return self._first_grant(machine, 0)
         concerned = [host for host in (grant.primary, grant.standby, *grant.current) if host]
@@ -141,10 +159,12 @@ class Supervisor(Process):
             return self._fail_over(grant)
         beat = self.heard[grant.primary]
         is_stalled = (machine, grant.epoch) in beat.stalled
+        if is_stalled:
+            self._resting_until[machine] = self.now + STALL_TIMEOUTS * self.plan.failover.timeout
         if is_stalled or not self._is_alive(grant.standby, grant.standby_life):
             return self._replace_standby(grant)
         if grant.is_synced:
-            return self._improve(grant)
+            return self._improve(grant) if self.now >= self._resting_until.get(machine, 0) else None
         if (machine, grant.epoch) in beat.synced:
             return replace(grant, is_synced=True, current=(grant.primary, grant.standby))
         return None
@@ -162,17 +182,25 @@ class Supervisor(Process):
         machine = grant.machine
         if not grant.current:
             return self._first_grant(machine, grant.epoch)
-        able = [h for h in grant.current if self._is_up(h) and machine in self.heard[h].copies]
-        if not able:
-            return None
+        copies = {
+            host: self.heard[host].copies[machine]
+            for host in grant.current
+            if self._is_up(host) and machine in self.heard[host].copies
+        }
         # A copy that never stopped is preferred: one read back from disk may have lost its tail.
         heir = max(
-            able,
+            copies,
             key=lambda host: (
                 host == grant.standby and self._is_alive(host, grant.standby_life),
-                self.heard[host].copies[machine],
+                copies[host].position,
             ),
+            default=None,
         )
+        if heir is None:
+            return None
+        if self._is_late(heir) or (copies[heir].is_doubtful and self._may_return(grant.current)):
+            self._is_stale = True
+            return None
         return self._grant(machine, grant.epoch, heir, self._best_standby(machine, heir), None)
 
     def _replace_standby(self, grant: Grant) -> Grant | None:
@@ -240,10 +268,30 @@ class Supervisor(Process):
     def _is_alive(self, host: str, life: int) -> bool:
         return self._is_up(host) and self.heard[host].life == life
 
-    def _why_lost(self, grant: Grant) -> str:
-        """Empty unless every current copy's host is up and says that it has none."""
-        machine = grant.machine
-        if not grant.current or self._is_alive(grant.primary, grant.primary_life):
+    def _is_late(self, host: str) -> bool:
+        """Whether it has missed a heartbeat. Promoting a dead host would strand its machine."""
+        failover = self.plan.failover
+        return self.deadlines[host] - self.now < failover.timeout - 3 * failover.heartbeat // 2
+
+    def _may_return(self, hosts: tuple[str, ...]) -> bool:
+        patience = DOUBT_TIMEOUTS * self.plan.failover.timeout
+        return any(
+            host in self.down and self.now < self.deadlines[host] + patience for host in hosts
+        )
+
+    def _has_forgotten(self, machine: str) -> bool:
+        """Whether some copy has seen an epoch that is not in this supervisor's journal."""
+        epoch = self.grants[machine].epoch if machine in self.grants else 0
+        copies = (beat.copies.get(machine) for beat in self.heard.values())
+        return any(copy is not None and copy.epoch > epoch for copy in copies)
+
+    def _why_lost(self, machine: str) -> str:
+        """Empty unless it is certain that no copy can be trusted."""
+        grant = self.grants.get(machine)
+        if self._has_forgotten(machine):
+            where = self.journal.disk.describe("")
+            return f"the supervisor's journal in {where} is missing or older than that of {machine}"
+        if grant is None or not grant.current or self._is_alive(grant.primary, grant.primary_life):
             return ""
         if any(not self._is_up(h) or machine in self.heard[h].copies for h in grant.current):
             return ""

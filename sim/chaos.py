@@ -11,7 +11,7 @@ from random import Random
 
 from strikebook.cluster.local import LocalRuntime, Weather
 from strikebook.cluster.plan import Plan
-from strikebook.cluster.runtime import Runtime
+from strikebook.cluster.runtime import PATIENCE, Runtime
 from strikebook.engine.message import Message
 from strikebook.engine.prices import MILLISECOND, SECOND
 from strikebook.sim import planning, run_directory
@@ -61,7 +61,7 @@ class Havoc:
     def act(self, elapsed: int, progress: Progress) -> int:
         elapsed -= self.postponed
         if isinstance(self.runtime, LocalRuntime) and self.weather is not None:
-            self.runtime.weather = self.weather if elapsed < self.length else Weather()
+            self.runtime.weather = self.weather if elapsed < self.length - AFTERMATH else Weather()
         for number, incident in enumerate(self.incidents):
             self._follow(number, incident)
         if self.waiting and self.waiting[0].at <= elapsed:
@@ -80,10 +80,9 @@ class Havoc:
                 incident.answered = max(incident.answered, clock)
 
     def is_over(self) -> bool:
-        is_over = not self.waiting and all(i.has_ended and not i.unanswered for i in self.incidents)
-        if is_over and isinstance(self.runtime, LocalRuntime):
-            self.runtime.calm()
-        return is_over
+        if any(self.runtime.clock() - i.started > PATIENCE for i in self.incidents if i.unanswered):
+            self.runtime.check("an order sent after a fault was never answered")
+        return not self.waiting and all(i.has_ended and not i.unanswered for i in self.incidents)
 
     def outages(self, kinds: tuple[FaultKind, ...]) -> list[Outage]:
         return [

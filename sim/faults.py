@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 
 from msgspec.structs import replace
@@ -101,15 +102,17 @@ class Striker:
             return self.random.choice(_hosts_named(plan, fault.target))
         homes = [spec.home for spec in plan.machines.values() if not spec.is_outside]
         standbys = [host.name for host in plan.hosts.values() if host.role == STANDBY]
+        hosts = [*homes, *standbys, *standbys, SUPERVISOR]
         if fault.kind not in self.struck and not isinstance(self.runtime, LocalRuntime):
-            return self.random.choice([home for home in homes if plan.hosts[home].role == "class"])
-        return self.random.choice([*homes, *standbys, *standbys, SUPERVISOR])
+            hosts = [home for home in homes if plan.hosts[home].role == "class"]
+        alive = {actor.name for actor in self.runtime.actors()}
+        return self.random.choice([host for host in hosts if host in alive] or hosts)
 
     def _kill(self, fault: Fault) -> Strike:
         host = self._victim(fault)
         if isinstance(self.runtime, LocalRuntime) and self.random.random() < 0.5:
             self.runtime.crash_after(host, self.random.randint(0, 12))
-            return Strike(host, "in the middle of a write")
+            return Strike(host, "at one of its next writes", partial(self.runtime.crash_now, host))
         self.runtime.kill(host)
         return Strike(host)
 

@@ -52,7 +52,7 @@ def try_seed(
             summary.audit.violations += replay(disk, runtime.plan, watcher).differences
         except (BadInput, ClusterFailure) as failure:
             summary.audit.violations.append(str(failure))
-        except (AssertionError, LookupError, ValueError) as error:
+        except Exception as error:
             summary.audit.violations.append(f"a machine broke down: {error!r}")
         summary.audit.passed = not summary.audit.violations
         if out is not None:

@@ -29,6 +29,7 @@ class Session:
     def __init__(self, runtime: Runtime, watcher: Watcher) -> None:
         self.runtime = runtime
         self.watcher = watcher
+        self.troubles: list[str] = []
         self.progress: Progress | None = None
         self.interference: Interference | None = None
 
@@ -37,7 +38,7 @@ class Session:
         runtime = self.runtime
         self.watcher.progress("Starting actors", 0, None)
         runtime.start(plan)
-        runtime.converge()
+        self._give_time_to_converge()
         self._tell(Allow(0))
         runtime.wait_until(lambda: self._listen().started >= 0, "the conductor")
         if self._listen().started == 0:
@@ -47,16 +48,31 @@ class Session:
         nanoseconds = self._trade()
         self._tell(Close())
         runtime.settle()
-        runtime.converge()
+        if self.interference:
+            runtime.converge()
+        self._give_time_to_converge()
         self._tell(Reconcile())
         runtime.settle()
         return self._summarise(nanoseconds)
+
+    def _give_time_to_converge(self) -> None:
+        """A node that is gone for good must not stop the session."""
+        runtime = self.runtime
+        deadline = runtime.clock() + 5 * SECOND
+        runtime.wait_until(lambda: runtime.is_converged() or runtime.clock() > deadline, "hosts")
+
+    def _pass_on_troubles(self) -> None:
+        troubles = self.runtime.supervision().troubles
+        for trouble in troubles:
+            if trouble not in self.troubles:
+                self.watcher.trouble(trouble)
+        self.troubles = troubles
 
     def _trade(self) -> int:
         runtime, interference = self.runtime, self.interference
         config = conductor_of(runtime.plan)
         stopwatch = runtime.stopwatch()
-        start = moved_at = asked_at = runtime.clock()
+        start = moved_at = looked_at = asked_at = runtime.clock()
         allowed, progress = 0, self._listen()
         while progress.done < config.rounds or (interference and not interference.is_over()):
             now = runtime.clock()
@@ -65,6 +81,9 @@ class Session:
             if limit > allowed or now - asked_at > SECOND:
                 allowed, asked_at = max(allowed, limit), now
                 runtime.try_inject(CONDUCTOR, OPENING, [Allow(allowed)])
+            if now - looked_at > SECOND:
+                looked_at = now
+                self._pass_on_troubles()
             runtime.advance(POLL)
             before, progress = progress, self._listen()
             if progress.done > before.done or (progress.done >= allowed and not interference):

@@ -9,3 +9,6 @@ class Watcher:
 
     def fault(self, kind: str, target: str) -> None:
         pass
+
+    def trouble(self, text: str) -> None:
+        pass

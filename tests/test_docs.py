@@ -22,7 +22,9 @@ def test_the_rules_page_names_every_scenario_and_no_other():
 
 def test_the_configuration_page_names_every_setting_and_no_other():
     tables = {name: t for name, t in structs.asdict(Config()).items() if isinstance(t, Settings)}
-    settings = {f"{name}.{key}" for name, table in tables.items() for key in table.__struct_fields__}
+    settings = {
+        f"{name}.{key}" for name, table in tables.items() for key in table.__struct_fields__
+    }
     assert set(re.findall(r"`([a-z]+\.[a-z0-9_]+)`", page("configuration"))) == settings
 
 

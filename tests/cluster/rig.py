@@ -26,7 +26,6 @@ class Rig:
         self.plan = replace(plan, keeps_history=keeps_history)
         self.media = Media(0)
         self.disk = MemoryDisk(self.media)
-        self.starts = 0
         self.done = 0
         self.start()
         self.runtime.converge()
@@ -34,8 +33,7 @@ class Rig:
         self.runtime.settle()
 
     def start(self):
-        self.starts += 1
-        self.runtime = LocalRuntime(catalog.build, self.starts, self.disk)
+        self.runtime = LocalRuntime(catalog.build, 0, self.disk)
         self.runtime.start(self.plan)
 
     def crash(self):

@@ -3,6 +3,7 @@
 import pytest
 
 from strikebook.cluster.errors import BadInput, ClusterFailure
+from strikebook.cluster.local import LocalRuntime
 from strikebook.cluster.records import RecordReader
 from strikebook.sim.replay import replay
 from strikebook.sim.watcher import Watcher
@@ -111,3 +112,50 @@ def test_without_history_a_copy_keeps_one_segment():
     latest = rig.latest_segment(rig.copies()[0])
     assert int(latest[-16:-8]) > 1
     assert rig.disk.names(latest.rpartition("/")[0]) == [latest.rpartition("/")[2]]
+
+
+@pytest.mark.parametrize("fsync", [True, False])
+def test_a_copy_whose_tail_is_in_doubt_waits_for_the_other(fsync):
+    rig = Rig(failover=NO_SNAPSHOTS | {"fsync": fsync})
+    rig.trade_to(20)
+    primary, standby = rig.copies()
+    rig.runtime.freeze(standby, True)
+    rig.runtime.kill(primary)
+    journal = rig.media.files[rig.latest_segment(primary)]
+    journal[-4096:] = bytes(4096)
+    rig.run(3000)
+    rig.runtime.freeze(standby, False)
+    rig.trade_to(60)
+    rig.runtime.converge()
+    assert rig.finish().lost == 0
+
+
+def test_a_standby_that_has_gone_quiet_is_not_promoted():
+    rig = Rig(keeps_history=False)
+    rig.trade_to(20)
+    primary, standby = rig.copies()
+    rig.runtime.power(rig.plan.hosts[standby].node, on=False)
+    rig.run(300)
+    rig.runtime.kill(primary)
+    rig.trade_to(60)
+    assert rig.copies()[0] == primary
+
+
+def test_without_the_supervisors_journal_no_copy_is_trusted():
+    rig = Rig()
+    rig.trade_to(20)
+    rig.crash()
+    for path in [path for path in rig.media.files if "/supervisor/" in path]:
+        del rig.media.files[path]
+    with pytest.raises(BadInput, match="the supervisor's journal in node-0/supervisor/ is missing"):
+        rig.finish()
+
+
+def test_a_session_finishes_without_a_node_that_never_returns(monkeypatch):
+    rig = Rig()
+    rig.trade_to(20)
+    start = LocalRuntime.start
+    monkeypatch.setattr(
+        LocalRuntime, "start", lambda self, plan: (start(self, plan), self.power(2, on=False))
+    )
+    assert {actor.node for actor in rig.finish().actors} == {0, 1}
