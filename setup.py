@@ -27,6 +27,7 @@ HOT = (
     "sim/market/pricing.py",
     "sim/market/quoters.py",
     "sim/market/takers.py",
+    "sim/records/obligations.py",
 )
 
 

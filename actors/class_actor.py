@@ -5,7 +5,7 @@ from msgspec import msgpack
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import Machine, Outbox
 from strikebook.engine import snapshot
-from strikebook.engine.events import ArmTriggered, OrderState, Tops
+from strikebook.engine.events import Alarm, ArmTriggered, Exposure, OrderState, QuoteCount, Tops
 from strikebook.engine.message import Message
 from strikebook.engine.option_class import OptionClass
 from strikebook.engine.rulebook import RULEBOOKS
@@ -44,6 +44,10 @@ class ClassActor(Machine):
             if notice.member not in self.monitors:
                 self.monitors[notice.member] = self.directory.monitor(notice.member)
             return self.monitors[notice.member]
-        if isinstance(notice, ArmTriggered):
+        if isinstance(notice, ArmTriggered | QuoteCount):
             return self.directory.arm(notice.member)
+        if isinstance(notice, Alarm):
+            return self.directory.control
+        if isinstance(notice, Exposure):
+            return self.directory.halts()
         return self.router

@@ -1,43 +1,74 @@
-"""Rule 504: which classes may trade. A class resumes only when every cause of its halt is gone."""
+"""Rules 501, 503(e)(1), 504 and 530: the trading day, and which classes may trade in it.
 
-from msgspec import Struct
+A class opens once it is 09:30, its stock has opened, and no cause of a halt is left.
+"""
 
+from datetime import date
+
+from msgspec import Struct, field
+
+from strikebook.actors.circuit_breaker import Breaker
 from strikebook.actors.directory import Directory
+from strikebook.actors.error_surveys import Surveys
 from strikebook.actors.machine import Outbox, RecordMachine
 from strikebook.actors.messages import (
     AddClass,
-    Alarm,
+    CircuitBreaker,
     Configure,
+    IndexLevel,
     ManualHalt,
     OpenAll,
-    Tick,
-    UnderlyingHalt,
+    SurveyErrors,
+    Underlying,
 )
-from strikebook.engine.inputs import AnnounceResumption, Halt, StartTrading
+from strikebook.engine import trading_calendar as calendar
+from strikebook.engine.events import Alarm, Exposure
+from strikebook.engine.inputs import (
+    AnnounceResumption,
+    CloseDay,
+    Halt,
+    LimitState,
+    PreOpen,
+    StartOpening,
+    StartTrading,
+    Tick,
+)
 from strikebook.engine.message import Message
 from strikebook.engine.prices import SECOND
 from strikebook.engine.settings import VenueSettings
 
 MANUAL_NOTICE = 20 * SECOND
 """Rule 504(d)(1)."""
+ANY_MAKER_AFTER = 120 * SECOND
+"""Rule 503(e)(4)."""
 
-HALTS = {
-    "underlying": Halt("the underlying is halted", "504(a)(1)"),
-    "manual": Halt("halted by the exchange", "504(a)(2)"),
+CAUSES = {
+    "halt": ("the underlying is halted", "504(a)(1)"),
+    "pause": ("the underlying is in a trading pause", "504(c)"),
+    "manual": ("halted by the exchange", "504(a)(2)"),
+    "breaker": ("a market-wide circuit breaker", "530(e)"),
 }
 
 
 class Status(Struct):
-    has_opened: bool = False
+    late_close: bool
+    session: date
+    phase: str = "waiting"
+    """Then `open`, then `closed` until the next session's pre-opening."""
+    stock_opened_at: int = 0
     causes: list[str] = []
     notice: int = 0
     """The longest notice that any cause of the present halt calls for."""
-    resumes_at: int | None = None
+    notice_ends_at: int = 0
+    in_limit_state: bool = False
 
 
 class State(Struct):
     settings: VenueSettings = VenueSettings()
     classes: dict[str, Status] = {}
+    breaker: Breaker = field(default_factory=Breaker)
+    surveys: Surveys = field(default_factory=Surveys)
+    alarm: int = 0
 
 
 class Halts(RecordMachine):
@@ -47,48 +78,129 @@ class Halts(RecordMachine):
         self.directory = directory
         self.state = State()
 
+    def receive(self, source: str, messages: list[Message], out: Outbox) -> None:
+        state = self.state
+        self._catch_up(out)
+        super().receive(source, messages, out)
+        due = self._catch_up(out)
+        if due and (state.alarm <= out.now or due < state.alarm):
+            state.alarm = due
+            out.send(self.directory.control, Alarm(due))
+
     def handle(self, source: str, message: Message, out: Outbox) -> None:
-        classes = self.state.classes
-        if isinstance(message, UnderlyingHalt):
-            self._change(message.symbol, "underlying", message.halted, out)
+        state = self.state
+        if isinstance(message, Underlying):
+            self._hear(message, out)
         elif isinstance(message, ManualHalt):
-            for symbol in classes if message.symbol is None else [message.symbol]:
+            for symbol in state.classes if message.symbol is None else [message.symbol]:
                 self._change(symbol, "manual", message.halted, out)
-        elif isinstance(message, Tick):
-            for symbol, status in classes.items():
-                if status.resumes_at is not None and status.resumes_at <= out.now:
-                    self._start(symbol, out)
+        elif isinstance(message, IndexLevel):
+            if level := state.breaker.trip(out.now, message):
+                out.send(self.directory.control, CircuitBreaker(level))
+                for symbol in state.classes:
+                    self._change(symbol, "breaker", True, out)
         elif isinstance(message, OpenAll):
-            for symbol, status in classes.items():
-                status.has_opened = True
-                if not status.causes and status.resumes_at is None:
-                    self._start(symbol, out)
+            self._open_all(out)
+        elif isinstance(message, SurveyErrors | Exposure):
+            classes = [self.directory.option_class(symbol) for symbol in state.classes]
+            state.surveys.handle(message, classes, self.directory.control, out)
         elif isinstance(message, AddClass):
-            classes[message.symbol] = Status()
+            new = Status(message.late_close, calendar.session_of(out.now))
+            state.classes.setdefault(message.symbol, new).late_close = message.late_close
+            if state.breaker.ends_at:
+                self._change(message.symbol, "breaker", True, out)
         elif isinstance(message, Configure):
-            self.state.settings = message.settings
-        else:
+            state.settings = message.settings
+        elif not isinstance(message, Tick):
             super().handle(source, message, out)
 
-    def _change(self, symbol: str, cause: str, halted: bool, out: Outbox) -> None:
+    def _hear(self, news: Underlying, out: Outbox) -> None:
+        symbol, status = news.symbol, self.state.classes[news.symbol]
+        if news.news in ("halt", "pause"):
+            self._change(symbol, news.news, True, out, news.since)
+        elif news.news in ("open", "resume"):
+            status.stock_opened_at = status.stock_opened_at or out.now
+            for cause in ("halt", "pause"):
+                self._change(symbol, cause, False, out)
+        # Rule 530(b): a halt or pause ends a limit state too.
+        is_limited = news.news in ("limit-state", "straddle")
+        if news.news not in ("open", "resume", "ssr") and is_limited != status.in_limit_state:
+            status.in_limit_state = is_limited
+            out.send(self.directory.option_class(symbol), LimitState(is_limited))
+
+    def _change(self, symbol: str, cause: str, halted: bool, out: Outbox, since: int = 0) -> None:
         status = self.state.classes[symbol]
         address = self.directory.option_class(symbol)
         if halted == (cause in status.causes):
             return
         if halted:
-            if not status.causes:
-                out.send(address, HALTS[cause])
+            if not status.causes and status.phase != "closed":
+                status.phase = "waiting"
+                out.send(address, Halt(*CAUSES[cause], since))
             status.causes.append(cause)
-            status.resumes_at = None
             notice = MANUAL_NOTICE if cause == "manual" else self.state.settings.reopening_delay
             status.notice = max(status.notice, notice)
             return
         status.causes.remove(cause)
-        if status.has_opened and not status.causes:
-            status.resumes_at = out.now + status.notice
-            out.send(address, AnnounceResumption(status.resumes_at))
-            out.send(self.directory.control, Alarm(status.resumes_at))
+        if not status.causes and status.stock_opened_at and status.phase != "closed":
+            status.stock_opened_at = out.now
+            status.notice_ends_at = out.now + status.notice
+            out.send(address, AnnounceResumption(self._opens_at(status)))
 
-    def _start(self, symbol: str, out: Outbox) -> None:
-        self.state.classes[symbol] = Status(has_opened=True)
-        out.send(self.directory.option_class(symbol), StartTrading())
+    def _open_all(self, out: Outbox) -> None:
+        for symbol, status in self.state.classes.items():
+            if status.phase != "closed":
+                status.stock_opened_at = status.stock_opened_at or out.now
+                if not status.causes and status.notice_ends_at <= out.now:
+                    status.phase, status.notice = "open", 0
+                    out.send(self.directory.option_class(symbol), StartTrading())
+
+    def _catch_up(self, out: Outbox) -> int:
+        """Do all that is due; return when the next thing will be, or 0."""
+        state = self.state
+        for symbol, status in state.classes.items():
+            while self._due(status) <= out.now:
+                self._advance(symbol, status, out)
+        if 0 < state.breaker.ends_at <= out.now:
+            state.breaker.ends_at = 0
+            for symbol in state.classes:
+                self._change(symbol, "breaker", False, out)
+        times = [state.breaker.ends_at, *map(self._due, state.classes.values())]
+        return min(filter(None, times), default=0)
+
+    def _due(self, status: Status) -> int:
+        if status.phase == "closed":
+            return calendar.moment(status.session, calendar.PRE_OPENING)
+        closes_at = _closes_at(status)
+        may_open = status.phase == "waiting" and status.stock_opened_at and not status.causes
+        return min(self._opens_at(status), closes_at) if may_open else closes_at
+
+    def _opens_at(self, status: Status) -> int:
+        return max(
+            calendar.moment(status.session, calendar.OPENING),
+            status.stock_opened_at + self.state.settings.opening_pause,
+            status.notice_ends_at,
+        )
+
+    def _advance(self, symbol: str, status: Status, out: Outbox) -> None:
+        address = self.directory.option_class(symbol)
+        if status.phase == "closed":
+            status.phase = "waiting"
+            out.send(address, PreOpen())
+        elif self._due(status) == _closes_at(status):
+            status.phase, status.stock_opened_at = "closed", 0
+            status.session = calendar.next_trading_day(status.session)
+            out.send(address, CloseDay(status.session.isoformat()))
+            self._hear(Underlying(symbol, "normal"), out)
+        else:
+            status.phase, status.notice = "open", 0
+            opened_at = max(
+                status.stock_opened_at, calendar.moment(status.session, calendar.OPENING)
+            )
+            out.send(address, StartOpening(opened_at + ANY_MAKER_AFTER))
+
+
+def _closes_at(status: Status) -> int:
+    return calendar.moment(
+        status.session, calendar.LATE_CLOSE if status.late_close else calendar.CLOSE
+    )

@@ -1,45 +1,42 @@
-"""Rule 519(b)-(d): a member's limits across all classes. Every order passes through here."""
+"""A member's limits across all classes: Rules 502, 507, 519(b)-(d), 519A and 519C.
 
-from msgspec import Struct
+Every order passes through here on its way to its class.
+"""
 
+from msgspec import Struct, field
+
+from strikebook.actors.accounts import Account
 from strikebook.actors.directory import Directory
+from strikebook.actors.give_ups import GiveUps
 from strikebook.actors.machine import Outbox, RecordMachine
-from strikebook.actors.messages import AddClass, AddMember
+from strikebook.actors.messages import (
+    AddClass,
+    AddMember,
+    ControlRates,
+    MassCancel,
+    RateExceeded,
+    Reset,
+    RestrictGiveUp,
+)
+from strikebook.actors.rates import Window, monitors_for
 from strikebook.actors.used_ids import UsedIds, claim
 from strikebook.engine import reasons
-from strikebook.engine.events import OrderState, Rejected
-from strikebook.engine.inputs import CancelOrder, NewOrder, ReplaceOrder
+from strikebook.engine.events import Accepted, OrderState, Rejected
+from strikebook.engine.inputs import CancelAll, CancelOrder, NewOrder, PairedOrder, ReplaceOrder
 from strikebook.engine.message import Message
+from strikebook.engine.prices import SECOND
 from strikebook.engine.reasons import Reason
-from strikebook.engine.settings import OrderLimits
 
 MAX_ID_LENGTH = 64
 
-
-class OpenOrder(Struct, array_like=True, gc=False):
-    symbol: str
-    size: int
-    leaves: int
-    replaces: tuple[int, ...] = ()
-    """The sizes that unanswered replaces ask for."""
-
-    def contracts(self) -> int:
-        """An increase counts from the moment that it is asked for."""
-        if not self.replaces:
-            return self.leaves
-        return self.leaves + max(0, max(self.replaces) - self.size)
-
-
-class Account(Struct):
-    limits: OrderLimits
-    orders: dict[str, OpenOrder] = {}
-    contracts: int = 0
+Request = NewOrder | PairedOrder | CancelOrder | ReplaceOrder
 
 
 class State(Struct):
     classes: dict[str, str] = {}
     accounts: dict[str, Account] = {}
     used_ids: dict[str, UsedIds] = {}
+    give_ups: GiveUps = field(default_factory=GiveUps)
 
 
 class OrderMonitor(RecordMachine):
@@ -50,81 +47,150 @@ class OrderMonitor(RecordMachine):
         self.state = State()
 
     def handle(self, source: str, message: Message, out: Outbox) -> None:
+        accounts = self.state.accounts
         if isinstance(message, OrderState):
-            self._follow(message)
-        elif isinstance(message, NewOrder | CancelOrder | ReplaceOrder):
-            reason = self._pass_on(message, out)
-            if reason is not None:
-                refusal = Rejected(
-                    message.ref, message.member, message.id, reason.text, reason.rule
+            if traded := accounts[message.member].follow(message):
+                self._count(message.member, "contracts", traded, out)
+        elif isinstance(message, Request):
+            if reason := self._pass_on(message, out):
+                out.send(
+                    source,
+                    Rejected(message.ref, message.member, message.id, reason.text, reason.rule),
                 )
-                out.send(source, refusal)
+        elif isinstance(message, MassCancel):
+            self._mass_cancel(source, message, out)
+        elif isinstance(message, Reset):
+            account = accounts[message.member]
+            account.is_engaged = account.is_blocked = False
+            self._control(account, "clear", out.now)
+        elif isinstance(message, ControlRates):
+            self._control(accounts[message.member], message.action, out.now)
+        elif isinstance(message, RestrictGiveUp):
+            self.state.give_ups.restrict(out.now, message)
         elif isinstance(message, AddClass):
             self.state.classes[message.symbol] = self.directory.option_class(message.symbol)
         elif isinstance(message, AddMember):
-            account = self.state.accounts.setdefault(message.member, Account(message.limits))
-            account.limits = message.limits
+            monitors = monitors_for(message.limits)
+            accounts[message.member] = Account(
+                message.limits, monitors, message.group, message.clearing
+            )
         else:
             super().handle(source, message, out)
 
-    def _pass_on(
-        self, request: NewOrder | CancelOrder | ReplaceOrder, out: Outbox
-    ) -> Reason | None:
+    def _pass_on(self, request: Request, out: Outbox) -> Reason | None:
         account = self.state.accounts.get(request.member)
         if account is None:
             return reasons.UNKNOWN_MEMBER
-        reason = None
-        if isinstance(request, NewOrder):
-            reason = self._open(account, request)
-        elif request.id not in account.orders:
-            reason = reasons.UNKNOWN_ORDER
-        elif isinstance(request, ReplaceOrder):
-            reason = self._resize(account, account.orders[request.id], request.qty)
-        if reason is None:
-            out.send(self.state.classes[account.orders[request.id].symbol], request)
-        return reason
+        if isinstance(request, NewOrder | PairedOrder):
+            return self._open(account, request, out)
+        if request.id not in account.orders:
+            return reasons.UNKNOWN_ORDER
+        if isinstance(request, ReplaceOrder):
+            reason = self._check_message_rate(account, out.now) or account.resize(
+                request.id, request.qty
+            )
+            if reason is not None:
+                return reason
+        out.send(self.state.classes[account.orders[request.id].symbol], request)
+        return None
 
-    def _open(self, account: Account, order: NewOrder) -> Reason | None:
-        limits = account.limits
-        scope = "" if self.directory.shared_ids else order.member
-        if not 0 < len(order.id) <= MAX_ID_LENGTH:
-            return reasons.BAD_ID
-        if not claim(self.state.used_ids.setdefault(scope, {}), order.id):
-            return reasons.REUSED_ID
-        if order.symbol not in self.state.classes:
+    def _open(self, account: Account, order: NewOrder | PairedOrder, out: Outbox) -> Reason | None:
+        ids = [order.id] if isinstance(order, NewOrder) else [order.id, order.contra]
+        reason = (
+            self._claim(order.member, ids)
+            or self._check_standing(account, order, out.now)
+            or account.check_new(len(ids), order.qty)
+            or self._check_message_rate(account, out.now)
+        )
+        if reason is not None:
+            return reason
+        for id in ids:
+            account.open(id, order.symbol, order.qty)
+        if isinstance(order, NewOrder):
+            order.sell_threshold = account.limits.sell_threshold
+            order.protection_override = account.limits.protection_override
+        out.send(self.state.classes[order.symbol], order)
+        self._count(order.member, "orders", len(ids), out)
+        return None
+
+    def _claim(self, member: str, ids: list[str]) -> Reason | None:
+        used = self.state.used_ids.setdefault("" if self.directory.shared_ids else member, {})
+        for id in ids:
+            if not 0 < len(id) <= MAX_ID_LENGTH:
+                return reasons.BAD_ID
+            if not claim(used, id):
+                return reasons.REUSED_ID
+        return None
+
+    def _check_standing(
+        self, account: Account, order: NewOrder | PairedOrder, now: int
+    ) -> Reason | None:
+        state = self.state
+        if order.symbol not in state.classes:
             return reasons.UNKNOWN_SERIES
-        if order.qty <= 0:
-            return reasons.BAD_SIZE
-        if order.qty > limits.max_order_size:
-            return reasons.ORDER_SIZE
-        if len(account.orders) >= limits.max_open_orders:
-            return reasons.OPEN_ORDERS
-        if account.contracts + order.qty > limits.max_open_contracts:
-            return reasons.OPEN_CONTRACTS
-        account.orders[order.id] = OpenOrder(order.symbol, order.qty, order.qty)
-        account.contracts += order.qty
-        order.sell_threshold = limits.sell_threshold
+        if account.is_blocked:
+            return reasons.MEMBER_BLOCKED
+        if account.is_engaged or (account.group and state.accounts[account.group].is_engaged):
+            return reasons.RATE_MONITOR
+        is_guaranteed = order.give_up in ("", account.clearing)
+        if not is_guaranteed and not state.give_ups.allows(now, order.member, order.give_up):
+            return reasons.GIVE_UP
         return None
 
-    def _resize(self, account: Account, order: OpenOrder, qty: int | None) -> Reason | None:
-        size = order.size if qty is None else qty
-        increase = max(0, order.leaves + size - order.size - order.contracts())
-        if increase and size > account.limits.max_order_size:
-            return reasons.ORDER_SIZE
-        if increase and account.contracts + increase > account.limits.max_open_contracts:
-            return reasons.OPEN_CONTRACTS
-        order.replaces += (size,)
-        account.contracts += increase
+    def _check_message_rate(self, account: Account, now: int) -> Reason | None:
+        most = account.limits.max_orders
+        if not most:
+            return None
+        if account.messages.add(now, SECOND, 0) >= most:
+            return reasons.MESSAGE_RATE
+        account.messages.add(now, SECOND, 1)
         return None
 
-    def _follow(self, news: OrderState) -> None:
-        account = self.state.accounts[news.member]
-        order = account.orders[news.id]
-        account.contracts -= order.contracts()
-        if news.leaves == 0:
-            del account.orders[news.id]
+    def _count(self, member: str, counting: str, amount: int, out: Outbox) -> None:
+        """Rule 519A, for the member and for its group."""
+        accounts = self.state.accounts
+        for name in filter(None, (member, accounts[member].group)):
+            for monitor in () if accounts[name].paused_at else accounts[name].monitors:
+                if monitor.counting == counting and (news := monitor.count(out.now, name, amount)):
+                    out.send(self.directory.control, news)
+                    if isinstance(news, RateExceeded) and news.action != "notify":
+                        self._engage(name, news.action == "block-cancel", out)
+
+    def _engage(self, owner: str, cancels: bool, out: Outbox) -> None:
+        self.state.accounts[owner].is_engaged = True
+        for name, account in self.state.accounts.items():
+            if cancels and owner in (name, account.group):
+                self._cancel_all(name, None, True, reasons.RATE_MONITOR, out)
+
+    def _mass_cancel(self, source: str, request: MassCancel, out: Outbox) -> None:
+        member = request.member
+        if member not in self.state.accounts:
+            reason = reasons.UNKNOWN_MEMBER
+            out.send(source, Rejected(request.ref, member, member, reason.text, reason.rule))
             return
-        order.size = news.size
-        order.leaves = news.leaves
-        order.replaces = order.replaces[news.replaces :]
-        account.contracts += order.contracts()
+        self.state.accounts[member].is_blocked |= request.blocks
+        out.send(source, Accepted(request.ref, member, member, "mass-cancel"))
+        self._cancel_all(member, request.symbol, False, reasons.MASS_CANCEL, out)
+
+    def _cancel_all(
+        self, member: str, only: str | None, only_day: bool, reason: Reason, out: Outbox
+    ) -> None:
+        symbols = dict.fromkeys(
+            order.symbol for order in self.state.accounts[member].orders.values()
+        )
+        for symbol in symbols:
+            if only in (None, symbol):
+                out.send(
+                    self.state.classes[symbol],
+                    CancelAll(member, only_day, reason.text, reason.rule),
+                )
+
+    def _control(self, account: Account, action: str, now: int) -> None:
+        """Rule 519A.04. While the period is paused nothing counts, and nothing ages."""
+        for monitor in account.monitors:
+            if action == "clear":
+                monitor.window = Window()
+            elif action == "restart" and account.paused_at:
+                monitor.window.times = [t + now - account.paused_at for t in monitor.window.times]
+        if action != "clear":
+            account.paused_at = (account.paused_at or now) if action == "pause" else 0

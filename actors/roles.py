@@ -40,4 +40,4 @@ def configure(directory: Directory, settings: VenueSettings, out: Outbox) -> Non
 def list_class(directory: Directory, symbol: str, settings: ClassSettings, out: Outbox) -> None:
     out.send(directory.option_class(symbol), ListClass(settings))
     for address in (directory.halts(), *directory.shards("order-monitor")):
-        out.send(address, AddClass(symbol))
+        out.send(address, AddClass(symbol, settings.late_close))

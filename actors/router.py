@@ -4,8 +4,9 @@ from msgspec import Struct, field
 
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import Outbox, RecordMachine
-from strikebook.actors.messages import Alarm, Configure, Tick
-from strikebook.engine.events import Sweep
+from strikebook.actors.messages import Configure
+from strikebook.engine.events import Alarm, Sweep
+from strikebook.engine.inputs import Tick
 from strikebook.engine.message import Message
 from strikebook.engine.settings import VenueSettings
 from strikebook.routing.messages import AwayReport, SelfHelp

@@ -5,6 +5,7 @@ import json
 import logging
 import sys
 from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -19,18 +20,34 @@ from strikebook.sim import catalog, run_directory
 from strikebook.sim.audit import auditor
 from strikebook.sim.chains.reader import read_chains
 from strikebook.sim.printing import Record
+from strikebook.sim.records.files import write_records
 from strikebook.sim.replay import replay as replay_journals
-from strikebook.sim.scenario.expectations import FORMS, written
+from strikebook.sim.scenario.expectations import FORMS, pairs, written
 from strikebook.sim.scenario.runner import Mismatch, play
 from strikebook.sim.scenario.script import Script
 from strikebook.sim.summary import Summary, Verdict
 
-NOTABLE = ("purged", "quote-removed", "halted", "resuming", "opened", "self-help")
-"""Shown without --json, besides the events that `expect` lists."""
+ROUTINE = (
+    "accepted",
+    "quoted",
+    "pending",
+    "booked",
+    "quote-repriced",
+    "fill",
+    "correction",
+    "returned",
+    "published",
+    "nbbo",
+    "opened",
+)
+"""Shown only with --json."""
 
 
 def run(
-    files: options.Files, runtime: options.Runtime = "local", as_json: options.Json = False
+    files: options.Files,
+    runtime: options.Runtime = "local",
+    as_json: options.Json = False,
+    audit: Annotated[bool, typer.Option("--audit", help="Audit each scenario too.")] = False,
 ) -> None:
     """Play scenario files, each on a fresh exchange, and check their expect lines."""
     scripts = [Script(file) for file in files]
@@ -44,7 +61,7 @@ def run(
             root = stack.enter_context(run_directory.create(None)).root
             exchange, _ = stack.enter_context(launch_ray(catalog.build, root, 1, None))
         for script in scripts:
-            for result in play(script, exchange):
+            for result in play(script, exchange, audit):
                 if isinstance(result, Mismatch):
                     has_failed = True
                     print(result, file=sys.stderr if as_json else sys.stdout)
@@ -98,15 +115,22 @@ def replay(
     raise typer.Exit(bool(result.differences))
 
 
+def records(directory: options.Directory, log_json: options.LogJson = False) -> None:
+    """Write a stored run's clearing, open-close, liquidity taker and obligations reports as CSV."""
+    plan = run_directory.read_plan(directory)
+    with watching(log_json) as watcher:
+        paths = write_records(FileDisk(Path(directory)), plan, watcher)
+    print(*paths, sep="\n")
+
+
 def _describe(record: Record) -> str:
     kind = record["event"]
     if kind in FORMS or kind == "top":
         text = written(record)
-    elif kind in NOTABLE:
-        names = ("class", "member", "symbol", "side", "market", "at")
-        text = " ".join([kind, *(record[name] for name in names if name in record)])
-        text += {True: " declared", False: " revoked", None: ""}[record.get("declared")]
-    else:
+    elif kind in ROUTINE:
         return ""
+    else:
+        hidden = ("file", "line", "event", "time", "rule", "reason")
+        text = pairs(record, [name for name in record if name not in hidden])
     why = ": ".join(filter(None, (record.get("rule"), record.get("reason"))))
     return f"{text}  # {why}" if why else text

@@ -17,7 +17,7 @@ INTERRUPTED = 130
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (jobs.stress, jobs.chaos, jobs.resume):
     app.command()(command)
-for tool in (files.run, files.listing, files.audit, files.replay):
+for tool in (files.run, files.listing, files.audit, files.replay, files.records):
     app.command()(tool)
 
 

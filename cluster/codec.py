@@ -1,13 +1,13 @@
 """A packet: the messages that one step sends to one address, with the sender's time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache, reduce
 from operator import or_
 from typing import Any
 
 from msgspec import msgpack
 
-from strikebook.engine.message import Message
+from strikebook.engine.message import Message, descendants
 
 Packet = tuple[int, list[Message]]
 
@@ -20,16 +20,10 @@ def encode_packet(now: int, messages: Sequence[Message]) -> bytes:
 
 def packet_decoder() -> msgpack.Decoder[Packet]:
     """Decodes every message that has been defined so far."""
-    return _decoder(tuple(_descendants(Message)))
+    return _decoder(tuple(descendants(Message)))
 
 
 @cache
 def _decoder(types: tuple[type[Message], ...]) -> msgpack.Decoder[Packet]:
     union: Any = reduce(or_, types)
     return msgpack.Decoder(tuple[int, list[union]])
-
-
-def _descendants(base: type[Message]) -> Iterator[type[Message]]:
-    for child in base.__subclasses__():
-        yield child
-        yield from _descendants(child)

@@ -14,6 +14,8 @@ WINDOW_BYTES = 2_000_000
 BACKLOG_BYTES = 2 * WINDOW_BYTES
 """Past this, a machine stops taking input from upstream."""
 RESEND_AFTER = 800 * MILLISECOND
+LONGEST_WAIT = 4 * RESEND_AFTER
+"""The wait doubles with each resend, since a slow receiver is only slowed further by them."""
 
 
 class Sender:
@@ -27,6 +29,7 @@ class Sender:
         self.sent = 0
         self.sent_bytes = 0
         self.resend_at = 0
+        self.wait = RESEND_AFTER
 
     @property
     def numbered(self) -> int:
@@ -43,7 +46,8 @@ class Sender:
             self.queued_bytes -= size
             if self.acknowledged <= self.sent:
                 self.sent_bytes -= size
-            self.resend_at = now + RESEND_AFTER
+            self.wait = RESEND_AFTER
+            self.resend_at = now + self.wait
         self.sent = max(self.sent, self.acknowledged)
 
     def take(self, now: int) -> list[tuple[int, bytes]]:
@@ -51,7 +55,7 @@ class Sender:
         if self.sent >= self.released:
             return []
         if self.sent == self.acknowledged:
-            self.resend_at = now + RESEND_AFTER
+            self.resend_at = now + self.wait
         packets = []
         start, end = self.sent - self.acknowledged, self.released - self.acknowledged
         for packet in islice(self.queue, start, end):
@@ -62,8 +66,12 @@ class Sender:
             packets.append((self.sent, packet))
         return packets
 
-    def is_overdue(self, now: int) -> bool:
-        return self.sent > self.acknowledged and now >= self.resend_at
+    def times_out(self, now: int) -> bool:
+        """Whether all that is unacknowledged should now be sent again."""
+        if self.sent == self.acknowledged or now < self.resend_at:
+            return False
+        self.wait = min(2 * self.wait, LONGEST_WAIT)
+        return True
 
     def rewind(self) -> None:
         self.sent = self.acknowledged

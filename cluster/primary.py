@@ -125,7 +125,7 @@ class Primary:
     def tick(self) -> None:
         now = self.host.now
         for target, sender in self.replica.senders.items():
-            if sender.is_overdue(now):
+            if sender.times_out(now):
                 self.moved(target)
         if self.standby_position is not None and self.unreplicated and now >= self.retry_at:
             self._replicate_again()

@@ -11,8 +11,9 @@ from msgspec.structs import replace
 from strikebook.cluster.disk import Disk
 from strikebook.cluster.frames import Died, Frame, Grant, Grants, Heartbeat
 from strikebook.cluster.journal import Journal
+from strikebook.cluster.liveness import Liveness
 from strikebook.cluster.plan import STANDBY, SUPERVISOR, Plan
-from strikebook.cluster.process import TICK, Process, Status
+from strikebook.cluster.process import Process, Status
 from strikebook.cluster.records import pack, unpack
 
 JOURNAL_BYTES = 1_000_000
@@ -32,33 +33,22 @@ class Supervisor(Process):
                 for grant in convert(unpack(body), list[Grant]):
                     self.grants[grant.machine] = grant
         self.serial = max((grant.serial for grant in self.grants.values()), default=0)
-        self.heard: dict[str, Heartbeat] = {}
-        self.deadlines: dict[str, int] = {}
-        self.down: set[str] = set()
-        self.dead_lives: dict[str, int] = {}
+        self.hosts = Liveness(plan, now)
+        self.heard = self.hosts.heard
         self.trouble = ""
         self._is_stale = True
         self._resting_until: dict[str, int] = {}
         self._looked_at = now
 
     def poll(self, now: int, frames: list[Frame]) -> bool:
-        # Time in which this process did not run says nothing about the others.
-        absence = max(0, now - self.now - 2 * TICK)
         self.now = now
-        for host in self.plan.hosts.keys() - {SUPERVISOR}:
-            self.deadlines[host] = self.deadlines.get(host, self._deadline()) + absence
+        self.hosts.advance(self.plan, now)
         for frame in frames:
             if isinstance(frame, Heartbeat):
                 self._hear(frame)
             elif isinstance(frame, Died):
-                self.dead_lives[frame.host] = max(frame.life, self.dead_lives.get(frame.host, 0))
-        down = {host for host in self.deadlines if self._is_down(host)}
-        if (
-            self._is_stale
-            or down != self.down
-            or now - self._looked_at > self.plan.failover.timeout
-        ):
-            self.down = down
+                self.hosts.mourn(frame)
+        if self.hosts.judge() or self._is_stale or now - self._looked_at > self.hosts.timeout:
             self._looked_at = now
             self._reconcile()
         return False
@@ -75,21 +65,10 @@ class Supervisor(Process):
             troubles += [beat.trouble, *beat.damaged.values()]
         return Status(grants=self.grants, troubles=list(filter(None, troubles)), lost=lost)
 
-    def _deadline(self) -> int:
-        return self.now + self.plan.failover.timeout
-
-    def _is_down(self, host: str) -> bool:
-        beat = self.heard.get(host)
-        if beat is not None and (beat.trouble or beat.life <= self.dead_lives.get(host, 0)):
-            return True
-        return self.now > self.deadlines[host]
-
     def _hear(self, beat: Heartbeat) -> None:
         last = self.heard.get(beat.host)
-        if beat.host not in self.plan.hosts or (last is not None and beat.life < last.life):
+        if not self.hosts.hear(beat):
             return
-        self.heard[beat.host] = beat
-        self.deadlines[beat.host] = self._deadline()
         is_same = last is not None and (last.life, *last.copies) == (beat.life, *beat.copies)
         self._is_stale |= not is_same or bool(beat.synced or beat.stalled)
         if beat.serial < self.serial:
@@ -120,7 +99,7 @@ class Supervisor(Process):
             if depths != {spec.depth}
         ]
         hosts = [*(grant.primary for grant in changes), *peers, *(g.standby for g in changes)]
-        return [host for host in dict.fromkeys(hosts) if self._is_up(host)]
+        return [host for host in dict.fromkeys(hosts) if self.hosts.is_up(host)]
 
     def _failovers(self, grant: Grant) -> int:
         last = self.grants.get(grant.machine)
@@ -153,15 +132,15 @@ class Supervisor(Process):
         if grant is None:
             return self._first_grant(machine, 0)
         concerned = [host for host in (grant.primary, grant.standby, *grant.current) if host]
-        if any(host not in self.heard and host not in self.down for host in concerned):
+        if any(map(self.hosts.is_unknown, concerned)):
             return None
-        if not self._is_alive(grant.primary, grant.primary_life):
+        if not self.hosts.is_alive(grant.primary, grant.primary_life):
             return self._fail_over(grant)
         beat = self.heard[grant.primary]
-        is_stalled = (machine, grant.epoch) in beat.stalled
+        is_stalled = (machine, grant.epoch) in beat.stalled and not self.hosts.is_overloaded()
         if is_stalled:
             self._resting_until[machine] = self.now + STALL_TIMEOUTS * self.plan.failover.timeout
-        if is_stalled or not self._is_alive(grant.standby, grant.standby_life):
+        if is_stalled or not self.hosts.is_alive(grant.standby, grant.standby_life):
             return self._replace_standby(grant)
         if grant.is_synced:
             return self._improve(grant) if self.now >= self._resting_until.get(machine, 0) else None
@@ -171,9 +150,8 @@ class Supervisor(Process):
 
     def _first_grant(self, machine: str, last_epoch: int) -> Grant | None:
         home = self.plan.machines[machine].home
-        if not self._is_up(home) or any(
-            h not in self.heard for h in self.deadlines.keys() - self.down
-        ):
+        others = self.plan.hosts.keys() - {SUPERVISOR}
+        if not self.hosts.is_up(home) or any(map(self.hosts.is_unknown, others)):
             return None
         standby = self._best_standby(machine, home)
         return self._grant(machine, last_epoch, home, standby, ()) if standby else None
@@ -185,20 +163,23 @@ class Supervisor(Process):
         copies = {
             host: self.heard[host].copies[machine]
             for host in grant.current
-            if self._is_up(host) and machine in self.heard[host].copies
+            if self.hosts.is_up(host) and machine in self.heard[host].copies
         }
         # A copy that never stopped is preferred: one read back from disk may have lost its tail.
         heir = max(
             copies,
             key=lambda host: (
-                host == grant.standby and self._is_alive(host, grant.standby_life),
+                host == grant.standby and self.hosts.is_alive(host, grant.standby_life),
                 copies[host].position,
             ),
             default=None,
         )
         if heir is None:
             return None
-        if self._is_late(heir) or (copies[heir].is_doubtful and self._may_return(grant.current)):
+        # An heir that has missed a heartbeat may be dead, and would then strand the machine.
+        if self.hosts.is_late(heir) or (
+            copies[heir].is_doubtful and self._may_return(grant.current)
+        ):
             self._is_stale = True
             return None
         return self._grant(machine, grant.epoch, heir, self._best_standby(machine, heir), None)
@@ -215,7 +196,7 @@ class Supervisor(Process):
         """One guarded step towards the machine's home and the best standby for it."""
         machine, primary = grant.machine, grant.primary
         home = self.plan.machines[machine].home
-        if primary != home and self._is_up(home):
+        if primary != home and self.hosts.is_up(home):
             if grant.standby != home:
                 return self._grant(machine, grant.epoch, primary, home, grant.current)
             primary = home
@@ -251,7 +232,7 @@ class Supervisor(Process):
         shared = [host for host in plan.hosts.values() if host.role == STANDBY]
         candidates = [*shared, plan.hosts[plan.machines[machine].home]]
         best = min(
-            (host for host in candidates if host.name != primary and self._is_up(host.name)),
+            (host for host in candidates if host.name != primary and self.hosts.is_up(host.name)),
             key=lambda host: (
                 host.node in plan.drained,
                 host.node == node,
@@ -262,21 +243,10 @@ class Supervisor(Process):
         )
         return "" if best is None else best.name
 
-    def _is_up(self, host: str) -> bool:
-        return host in self.heard and host not in self.down
-
-    def _is_alive(self, host: str, life: int) -> bool:
-        return self._is_up(host) and self.heard[host].life == life
-
-    def _is_late(self, host: str) -> bool:
-        """Whether it has missed a heartbeat. Promoting a dead host would strand its machine."""
-        failover = self.plan.failover
-        return self.deadlines[host] - self.now < failover.timeout - 3 * failover.heartbeat // 2
-
     def _may_return(self, hosts: tuple[str, ...]) -> bool:
-        patience = DOUBT_TIMEOUTS * self.plan.failover.timeout
+        patience = DOUBT_TIMEOUTS * self.hosts.timeout
         return any(
-            host in self.down and self.now < self.deadlines[host] + patience for host in hosts
+            host in self.hosts.down and self.hosts.silence(host) < patience for host in hosts
         )
 
     def _has_forgotten(self, machine: str) -> bool:
@@ -291,9 +261,13 @@ class Supervisor(Process):
         if self._has_forgotten(machine):
             where = self.journal.disk.describe("")
             return f"the supervisor's journal in {where} is missing or older than that of {machine}"
-        if grant is None or not grant.current or self._is_alive(grant.primary, grant.primary_life):
+        if (
+            grant is None
+            or not grant.current
+            or self.hosts.is_alive(grant.primary, grant.primary_life)
+        ):
             return ""
-        if any(not self._is_up(h) or machine in self.heard[h].copies for h in grant.current):
+        if any(not self.hosts.is_up(h) or machine in self.heard[h].copies for h in grant.current):
             return ""
         causes = [
             self.heard[host].damaged.get(machine, f"{self.plan.hosts[host].folder} has no journal")

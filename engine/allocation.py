@@ -17,7 +17,21 @@ class Share:
 
 
 class Allocation:
-    rewards_turner: bool = False
+    def __init__(self, settings: ClassSettings) -> None:
+        self.rewards_turner = False
+        self.quote_width: int = settings.quote_width
+        self.in_limit_state = False
+
+    def is_priority_quote(self, entry: Entry) -> bool:
+        """Rules 517(b)(1) and 530(g)(2): two-sided and of valid width at the time of execution."""
+        if not isinstance(entry, Quote):
+            return False
+        width = -(entry.limit + entry.twin.limit)
+        return self.in_limit_state or (entry.twin.qty > 0 and width <= self.quote_width)
+
+    def share(self, qty: int, entries: list[Entry]) -> list[Share]:
+        """Share out a quantity among entries in time order, with no entitlement."""
+        raise NotImplementedError
 
     def allocate(self, incoming: Entry, level: Level, at_nbbo: bool) -> list[Share]:
         """Share out as much of `incoming` as the level holds.
@@ -29,6 +43,12 @@ class Allocation:
 
 class PriceTime(Allocation):
     """Rule 514(c)(1)."""
+
+    def share(self, qty: int, entries: list[Entry]) -> list[Share]:
+        shares: list[Share] = []
+        for entry in entries:
+            qty -= give(entry, qty, "514(c)(1)", shares)
+        return shares
 
     def allocate(self, incoming: Entry, level: Level, at_nbbo: bool) -> list[Share]:
         shares: list[Share] = []
@@ -44,20 +64,27 @@ class ProRata(Allocation):
     """Rule 514(c)(2), with the overlays of (d) and the tiers of (e)."""
 
     def __init__(self, settings: ClassSettings, makers: dict[str, MarketMaker]) -> None:
+        super().__init__(settings)
         self.makers = makers
         self.rewards_turner = "turner" in settings.overlays
         self.customers_first = "customer" in settings.overlays
         self.entitles_primary = "primary" in settings.overlays
         self.entitles_directed = "directed" in settings.overlays
         self.turner_percent = settings.turner_percent
-        self.quote_width = settings.quote_width
+
+    def share(self, qty: int, entries: list[Entry]) -> list[Share]:
+        return self._in_tiers(qty, entries, None)
 
     def allocate(self, incoming: Entry, level: Level, at_nbbo: bool) -> list[Share]:
+        if at_nbbo and isinstance(incoming, Order) and not incoming.is_equote:
+            return self._in_tiers(incoming.qty, level.entries(), incoming)
+        return self._in_tiers(incoming.qty, level.entries(), None)
+
+    def _in_tiers(self, left: int, entries: list[Entry], entitling: Order | None) -> list[Share]:
         shares: list[Share] = []
-        left = incoming.qty
         quotes: list[Share] = []
         professional: list[Share] = []
-        for entry in level.entries():
+        for entry in entries:
             taken = 0
             if self.rewards_turner and entry.is_turner:
                 taken = give(entry, left * self.turner_percent // 100, "514(d)(2)", shares)
@@ -66,21 +93,15 @@ class ProRata(Allocation):
             left -= taken
             if taken == entry.qty:
                 continue
-            if self._is_priority_quote(entry):
+            if self.is_priority_quote(entry):
                 quotes.append(Share(entry, entry.qty - taken, "514(e)(1)"))
             else:
                 professional.append(Share(entry, entry.qty - taken, "514(e)(2)"))
-        if left and at_nbbo and isinstance(incoming, Order) and not incoming.is_equote:
-            left -= self._entitle(incoming, left, quotes, shares)
+        if left and entitling is not None:
+            left -= self._entitle(entitling, left, quotes, shares)
         left -= pro_rata(left, quotes, shares)
         pro_rata(left, professional, shares)
         return shares
-
-    def _is_priority_quote(self, entry: Entry) -> bool:
-        """Rule 517(b)(1): two-sided and of valid width at the time of execution."""
-        if not isinstance(entry, Quote):
-            return False
-        return entry.twin.qty > 0 and -(entry.limit + entry.twin.limit) <= self.quote_width
 
     def _entitle(self, order: Order, qty: int, quotes: list[Share], shares: list[Share]) -> int:
         """Rule 514(g)-(i): serve the entitled quote, if any, and take it out of `quotes`."""

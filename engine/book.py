@@ -6,6 +6,7 @@ from typing import Final
 
 from strikebook.engine.away import AwaySide
 from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL, slot_of
+from strikebook.engine.reasons import Reason
 
 PRIORITY_CUSTOMER: Final = 0
 PUBLIC_CUSTOMER: Final = 1
@@ -125,6 +126,8 @@ class BookSide:
         self.levels: list[Level] = []
         """Worst first, so that the busy end is the cheap end of the list."""
         self.best = NO_RANK
+        self.ceiling = OUT_OF_REACH
+        """Rule 532(a): the highest rank of a bid for a put."""
         self.spare: Level | None = None
         self.undisplayed = 0
         """How many entries show another price than their book price."""
@@ -262,6 +265,15 @@ class Book:
         self.managed: list[Entry] = []
         """Entries resting short of their limits, in the order of receipt."""
         self.is_touched = False
+        self.is_trading = False
+        self.is_busy = True
+        """Waiting to open, or in an auction."""
+        self.is_expired = False
+        self.opened_at = 0
+        self.narrowed_at = 0
+        """When the NBBO was first narrow after that opening, by Rule 521(b)(3)."""
+        self.wide_since = 0
+        self.is_narrow = False
         self.bids = BookSide(self, series, BUY)
         self.asks = BookSide(self, series, SELL)
         self.bids.opposite = self.asks
@@ -269,6 +281,9 @@ class Book:
 
     def side(self, side: int) -> BookSide:
         return self.bids if side == BUY else self.asks
+
+    def expires_before(self, day: str) -> bool:
+        return "" < self.expiry < day
 
     def is_crossed(self) -> bool:
         """Whether book prices lock or cross."""
@@ -293,6 +308,8 @@ class Quote(Entry):
         super().__init__(home, member, member, MARKET_MAKER)
         self.is_counted = False
         """Whether ARM holds fills of this side."""
+        self.is_blocked = False
+        """By single side protection."""
 
 
 class Order(Entry):
@@ -306,6 +323,8 @@ class Order(Entry):
         self.is_equote = False
         self.is_routable = False
         self.is_attributable = False
+        self.ends_at_ceiling = False
+        """Whether it was priced above a put's value, by a member with the protection override."""
         self.directed = ""
         self.protect_mpvs = 0
         self.sell_threshold = 0
@@ -313,6 +332,7 @@ class Order(Entry):
         """Of its latest trade or route; 0 before the first."""
         self.filled = 0
         self.routed = 0
-        self.is_cancelling = False
+        self.ending: Reason | None = None
+        """Why it is to be cancelled if it comes back from a route."""
         self.replaces_answered = 0
         self.is_noted = False

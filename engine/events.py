@@ -85,6 +85,7 @@ class Fill(Event):
     qty: int
     price: Price
     resting: bool
+    """Whether it stood on the book, and traded by its priority there."""
 
 
 class Cancelled(Event):
@@ -175,7 +176,117 @@ class Resuming(Event):
 
 
 class Opened(Event):
+    """Its opening trades, if any, follow."""
+
+    series: int
+
+
+class Imbalance(Event):
+    """Rule 503(f)(2): the System Imbalance Message, and which timer it starts."""
+
+    series: int
+    side: int
+    matched: int
+    imbalance: int
+    must_fill: int
+    routable: int
+    price: Price
+    timer: str
+
+
+class Closed(Event):
+    expired: list[str]
+
+
+class PreOpening(Event):
     pass
+
+
+class LimitStateChanged(Event):
+    is_on: bool
+
+
+class AuctionStarted(Event):
+    """Rule 515A: the request for responses."""
+
+    series: int
+    side: int
+    qty: int
+    price: Price
+    kind: str
+
+
+class AuctionEnded(Event):
+    """Its trades follow."""
+
+    series: int
+    member: str
+    id: str
+    by_halt: bool
+
+
+class SideBlocked(Event):
+    """Rule 612.02(c)."""
+
+    member: str
+    series: int
+    side: int
+
+
+class Adjusted(Event):
+    number: int
+    series: int
+    qty: int
+    price: Price
+    buy: str
+    sell: str
+    rule: str
+
+
+class Nullified(Adjusted):
+    """With the price that it had."""
+
+
+class Correction(Event):
+    """One member's side of an adjustment, or with no price, of a nullification."""
+
+    number: int
+    member: str
+    id: str
+    price: Price | None
+
+
+class Ruling(Event):
+    """A reviewed trade stands."""
+
+    number: int
+    member: str
+    id: str
+    reason: str
+    rule: str
+
+
+class Exposure(Message):
+    """Rule 521(e)(1): the measures of a class's potentially erroneous trades."""
+
+    penalty: Price
+    contracts: int
+    notional: Price
+    trades: int
+
+
+class QuoteCount(Message):
+    """For the ARM actor, about a maker whose quote rate is limited."""
+
+    member: str
+    symbol: str
+    sides: int
+
+
+class Alarm(Message):
+    """Asks the owner of the clock for a `Tick` at this time."""
+
+    at: int
 
 
 class OrderState(Message):
@@ -186,6 +297,7 @@ class OrderState(Message):
     size: int
     leaves: int
     replaces: int
+    filled: int = 0
 
 
 class Sweep(Message):

@@ -3,15 +3,15 @@
 from strikebook.engine import reasons
 from strikebook.engine.away import MARKET, QTY, SERIAL
 from strikebook.engine.book import MARKET_MAKER, Entry, Level, Order, Quote
-from strikebook.engine.events import Routed, Sweep
+from strikebook.engine.events import Routed, SideBlocked, Sweep
 from strikebook.engine.inputs import Iso
 from strikebook.engine.market import Market
-from strikebook.engine.prices import NO_RANK, OUT_OF_REACH, price_of
+from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, price_of
 
 
 def protection_limit(market: Market, order: Order) -> int:
     """Rule 515(c)(1): the furthest rank at which an order received now may trade."""
-    if not market.is_trading or not market.rulebook.is_protected(order):
+    if not order.home.book.is_trading or not market.rulebook.is_protected(order):
         return OUT_OF_REACH
     home = order.home
     reference = home.opposite.national_best()
@@ -28,6 +28,8 @@ def take(market: Market, entry: Entry) -> None:
     nbbo = -opposite.national_best()
     ignores_away = isinstance(entry, Order) and entry.is_iso
     isos: list[Iso] = []
+    if -opposite.best <= bound:
+        market.log.note_market(opposite.book, market.now)
     while entry.qty:
         here = -opposite.best
         away = OUT_OF_REACH if ignores_away else -opposite.away.best
@@ -45,9 +47,26 @@ def execute(
 ) -> None:
     """Trade with one level. A `rule` that set the price is cited instead of the allocation's."""
     for share in market.allocation.allocate(incoming, level, at_nbbo):
-        market.tape.trade(incoming, share.entry, share.qty, price, rule or share.rule)
-        _fill(market, incoming, share.qty, price)
-        _fill(market, share.entry, share.qty, price)
+        trade(market, incoming, share.entry, share.qty, price, rule or share.rule, True)
+
+
+def trade(
+    market: Market, incoming: Entry, other: Entry, qty: int, price: int, rule: str, is_resting: bool
+) -> None:
+    """Every trade of the class is made here."""
+    market.tape.trade(incoming, other, qty, price, rule, is_resting)
+    buy, sell = (incoming, other) if incoming.home.side == BUY else (other, incoming)
+    market.log.add(market.tape.trades, market.now, buy, sell, qty, price, market.in_limit_state)
+    _fill(market, incoming, qty, price)
+    _fill(market, other, qty, price)
+
+
+def route_up_to(market: Market, order: Order, rank: int, rule: str) -> None:
+    """Sweep the away quotes that this rank reaches."""
+    isos: list[Iso] = []
+    while order.qty and -order.home.opposite.away.best <= rank:
+        isos.append(_route(market, order, rule))
+    _send_sweep(market, order, isos)
 
 
 def route_resting_with(market: Market, incoming: Order) -> None:
@@ -58,10 +77,7 @@ def route_resting_with(market: Market, incoming: Order) -> None:
         return
     for entry in home.levels[-1].entries():
         if isinstance(entry, Order) and entry.is_routable:
-            isos: list[Iso] = []
-            while entry.qty and -away.best <= entry.rank:
-                isos.append(_route(market, entry, "529(b)(2)(i)"))
-            _send_sweep(market, entry, isos)
+            route_up_to(market, entry, entry.rank, "529(b)(2)(i)")
 
 
 def prevent_self_trade(market: Market, entry: Entry) -> None:
@@ -91,10 +107,26 @@ def _fill(market: Market, entry: Entry, qty: int, price: int) -> None:
         entry.filled += qty
         entry.last_price = price
         market.tape.note(entry)
+        if entry.is_equote and entry.tif == "ioc" and entry.qty == 0:
+            _protect_side(market, entry)
     elif isinstance(entry, Quote):
         maker = market.makers[entry.member]
         if maker not in market.tripped and maker.arm.count(market.now, entry, qty):
             market.tripped.append(maker)
+        if entry.qty == 0:
+            _protect_side(market, entry)
+
+
+def _protect_side(market: Market, exhausted: Entry) -> None:
+    """Rule 612.02(c)."""
+    maker = market.makers[exhausted.member]
+    if maker.settings.ssp:
+        home = exhausted.home
+        quote = maker.quote_on(home)
+        quote.is_blocked = True
+        if quote.qty:
+            market.tape.cancel(quote, reasons.SIDE_BLOCKED)
+        market.tape.events.append(SideBlocked(maker.name, home.book.series, home.side))
 
 
 def _route(market: Market, order: Order, rule: str) -> Iso:

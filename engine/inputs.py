@@ -48,7 +48,86 @@ class NewOrder(Message):
     protect: int | None = None
     directed: str = ""
     sell_threshold: Price = 0
-    """Rule 519(a)(1)(i). The order monitor fills it in from the member's settings."""
+    protection_override: bool = False
+    """The order monitor fills this and `sell_threshold` in, from the member's settings."""
+    is_closing: bool = False
+    give_up: str = ""
+
+
+class PairedOrder(Message):
+    """`side`, `origin` and `id` are those of the agency order, or of a cross's first side."""
+
+    ref: int
+    member: str
+    id: str
+    contra: str
+    symbol: str
+    series: int
+    side: int
+    qty: int
+    price: Price
+    kind: Literal["prime", "solicitation", "customer", "qcc"]
+    origin: Origin = "firm"
+    auto_match: bool = False
+    match_limit: Price | None = None
+    last_priority: bool = False
+    iso: bool = False
+    give_up: str = ""
+
+
+class CancelAll(Message):
+    """Rules 519A and 519C: a member's orders in this class, or only its day orders."""
+
+    member: str
+    only_day: bool
+    reason: str
+    rule: str
+
+
+class PullQuotes(Message):
+    """Rules 519C and 612.02: remove a maker's quotes, and refuse more until it re-enters."""
+
+    member: str
+    with_equotes: bool
+    reason: str
+    rule: str
+
+
+class Throttle(Message):
+    """Rule 502: refuse a maker's quotes until this time."""
+
+    member: str
+    until: int
+
+
+class ResetSides(Message):
+    """Rule 612.02(c): lift single side protection in this class."""
+
+    ref: int
+    member: str
+    symbol: str
+
+
+class Review(Message):
+    """Of an order's trades, or a maker's quotes' under its own name.
+
+    `price` is the exchange's theoretical price, used where the NBBO gives none; or else the price
+    that the parties agreed, where 0 nullifies.
+    """
+
+    ref: int
+    member: str
+    id: str
+    kind: Literal["obvious", "catastrophic", "official", "malfunction", "agreed"] = "obvious"
+    price: Price = 0
+
+
+class Survey(Message):
+    """Rule 521(e)."""
+
+    start: int
+    end: int
+    corrects: bool
 
 
 class CancelOrder(Message):
@@ -76,7 +155,7 @@ class BulkQuote(Message):
 
 
 class Equote(Message):
-    """An IOC or ISO eQuote."""
+    """It comes straight to the class, as does its cancel or replace."""
 
     ref: int
     member: str
@@ -86,6 +165,7 @@ class Equote(Message):
     qty: int
     price: Price
     iso: bool = False
+    tif: Literal["ioc", "aoc", "opg"] = "ioc"
 
 
 class Reenter(Message):
@@ -140,6 +220,29 @@ class RouteReturn(Message):
 class Halt(Message):
     reason: str
     rule: str
+    since: int = 0
+    """When the halt began, if that may be before the class's latest trades."""
+
+
+class LimitState(Message):
+    is_on: bool
+
+
+class StartOpening(Message):
+    any_maker_at: int
+    """Rule 503(e)(4): from when one valid width quote is enough."""
+
+
+class CloseDay(Message):
+    next_day: str
+
+
+class PreOpen(Message):
+    pass
+
+
+class Tick(Message):
+    """Carries nothing but its packet's time."""
 
 
 class AnnounceResumption(Message):
@@ -147,7 +250,7 @@ class AnnounceResumption(Message):
 
 
 class StartTrading(Message):
-    pass
+    """With no opening process."""
 
 
 class Show(Message):

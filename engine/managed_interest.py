@@ -25,7 +25,7 @@ from strikebook.engine.reasons import Reason
 def work(market: Market, entry: Entry) -> None:
     """Take an entry that is off the book through trading, routing and posting."""
     market.tape.touch(entry.home.book)
-    if not market.is_trading:
+    if not entry.home.book.is_trading:
         _queue(market, entry)
         return
     if entry.post_only:
@@ -66,8 +66,11 @@ def post(market: Market, entry: Entry) -> None:
         market.tape.placed(entry, _rule_of(entry))
 
 
-def check_post_only(entry: Entry) -> Reason | None:
+def check_post_only(market: Market, entry: Entry) -> Reason | None:
     """Refuse new post-only interest that locks the book price of managed interest that is not."""
+    auction = market.auctions.get(entry.home.book.series)
+    if auction is not None and auction.is_solicitation:
+        return reasons.POST_ONLY_IN_SOLICITATION
     for resting in entry.home.book.managed:
         if not resting.post_only and _locks(entry, resting):
             if resting.origin == MARKET_MAKER:
@@ -117,6 +120,8 @@ def _reason_not_to_rest(order: Order, rank: int, handling: int) -> Reason | None
         return reasons.ISO_REMAINDER
     if order.tif == "ioc":
         return reasons.IOC_REMAINDER
+    if order.ends_at_ceiling:
+        return reasons.ABOVE_PUT_VALUE
     home = order.home
     if order.is_market and home.side == SELL and home.opposite.national_best() == NO_RANK:
         if not is_nearly_worthless(order):
@@ -131,12 +136,14 @@ def _reason_not_to_rest(order: Order, rank: int, handling: int) -> Reason | None
 
 
 def _queue(market: Market, entry: Entry) -> None:
-    """Hold an entry for the next opening. A market order has no price to show."""
+    """Hold an entry for the next opening. Market orders, responses and eQuotes show no price."""
     if entry.protection < entry.limit:
         market.tape.cancel(entry, reasons.PROTECTED_AT_HALT)
         return
-    is_market = isinstance(entry, Order) and entry.is_market
-    entry.home.move(entry, entry.limit, NO_RANK if is_market else entry.limit, AT_LIMIT)
+    is_hidden = isinstance(entry, Order) and (
+        entry.is_market or entry.is_equote or entry.tif == "aoc"
+    )
+    entry.home.move(entry, entry.limit, NO_RANK if is_hidden else entry.limit, AT_LIMIT)
     if isinstance(entry, Order):
         market.tape.placed(entry, "503(a)")
 

@@ -1,11 +1,30 @@
 """The state that every process of one class works on."""
 
+from bisect import insort
+from typing import Final
+
+from strikebook.engine.auction import Auction
 from strikebook.engine.book import Book, BookSide, Entry
+from strikebook.engine.events import Alarm
 from strikebook.engine.market_maker import MarketMaker
 from strikebook.engine.rulebook import Rulebook
 from strikebook.engine.settings import ClassSettings
 from strikebook.engine.tape import Tape
 from strikebook.engine.ticks import TICKS
+from strikebook.engine.trade_log import TradeLog
+
+WAITING: Final = 0
+"""Before the opening, or halted: orders and quotes are taken, and wait."""
+OPEN: Final = 1
+"""Each series trades as soon as it can open."""
+CLOSED: Final = 2
+
+
+class OpeningTimer:
+    def __init__(self, stage: str, due: int, repeats_left: int) -> None:
+        self.stage = stage
+        self.due = due
+        self.repeats_left = repeats_left
 
 
 class Market:
@@ -22,22 +41,45 @@ class Market:
         self.tape = Tape()
         self.now = 0
         self.sequence = 0
-        self.is_trading = False
+        self.phase = WAITING
+        self.in_limit_state = False
+        self.any_maker_at = 0
+        self.takes_any_maker = False
+        """Rule 503(e)(4): whether one valid width quote is now enough for a series to open."""
+        self.openings: dict[int, OpeningTimer] = {}
+        self.auctions: dict[int, Auction] = {}
+        self.alarms: list[int] = []
+        """The times at which it has asked to be woken, in order."""
+        self.log = TradeLog()
         settings = rulebook.defaults()
         self.settings = settings
         self.ticks = TICKS[settings.ticks]
         self.allocation = rulebook.allocation(settings, self.makers)
+        self.configure(settings)
 
     def configure(self, settings: ClassSettings) -> None:
         self.settings = settings
         self.ticks = TICKS[settings.ticks]
         self.allocation = self.rulebook.allocation(settings, self.makers)
+        self.allocation.in_limit_state = self.in_limit_state
+        self.log.most = settings.reviewable_trades
+        for book in self.books:
+            self._set_ceiling(book)
+
+    def set_limit_state(self, is_on: bool) -> None:
+        self.in_limit_state = self.allocation.in_limit_state = is_on
+
+    def wake_at(self, time: int) -> None:
+        if time > self.now and time not in self.alarms:
+            insort(self.alarms, time)
+            self.tape.notices.append(Alarm(time))
 
     def list_series(self, name: str, expiry: str, is_call: bool, strike: int) -> None:
         book = Book(len(self.books), name, expiry, is_call, strike)
         self.books.append(book)
         self.sides.append(book.bids)
         self.sides.append(book.asks)
+        self._set_ceiling(book)
 
     def stamp(self, entry: Entry) -> None:
         """Put an entry last in time."""
@@ -48,3 +90,8 @@ class Market:
     def receive(self, entry: Entry) -> None:
         self.stamp(entry)
         entry.received = entry.stamp
+
+    def _set_ceiling(self, book: Book) -> None:
+        if not book.is_call:
+            highest = self.ticks.floor(book.strike + self.settings.put_variance)
+            book.bids.ceiling = max(highest, self.ticks.low)

@@ -10,11 +10,18 @@ class MarketMaker:
     def __init__(self, name: str, role: str, arm: ArmSettings) -> None:
         self.name = name
         self.role = role
+        self.settings = arm
         self.arm = ArmCount(arm)
+        self.throttled_until = 0
+        self.blocks_equotes = False
         self.quotes: list[Quote | None] = []
         """By slot."""
         self.blocked: Reason | None = None
         """Why it may not quote until it re-enters."""
+
+    def configure(self, settings: ArmSettings) -> None:
+        self.settings = settings
+        self.arm.configure(settings)
 
     def quote_on(self, home: BookSide) -> Quote:
         """Its quote on this side. A side that it does not quote has size 0."""

@@ -5,6 +5,7 @@ released message only ever gains fields, at the end and with defaults.
 """
 
 import re
+from collections.abc import Iterator
 
 from msgspec import Struct
 
@@ -23,3 +24,9 @@ class Event(Message):
 
 def name_of(message: Message) -> str:
     return str(message.__struct_config__.tag)
+
+
+def descendants(base: type[Message]) -> Iterator[type[Message]]:
+    for child in base.__subclasses__():
+        yield child
+        yield from descendants(child)

@@ -1,33 +1,46 @@
 """One option class. It hands each input to the process that owns it."""
 
-from strikebook.engine import reasons, trading_state
+from strikebook.engine import errors, opening, prime, risk_controls, trading_state
 from strikebook.engine.away import RUNG
 from strikebook.engine.book import Display
-from strikebook.engine.events import Accepted, Resuming, Statement, Top
+from strikebook.engine.events import Resuming, Statement, Top
 from strikebook.engine.inputs import (
     AnnounceResumption,
     Appoint,
     AwayBooks,
     BulkQuote,
+    CancelAll,
     CancelOrder,
+    CloseDay,
     Equote,
     Halt,
     Inquire,
+    LimitState,
     ListClass,
     ListSeries,
     NewOrder,
+    PairedOrder,
+    PreOpen,
+    PullQuotes,
     Reenter,
     ReplaceOrder,
+    ResetSides,
+    Review,
     RouteFill,
     RouteReturn,
     SetArm,
     Show,
+    StartOpening,
     StartTrading,
+    Survey,
+    Throttle,
+    Tick,
 )
 from strikebook.engine.market import Market
 from strikebook.engine.market_maker import MarketMaker
 from strikebook.engine.message import Message, name_of
 from strikebook.engine.orders import Orders
+from strikebook.engine.paired_orders import enter_paired
 from strikebook.engine.prices import price_of
 from strikebook.engine.quotes import enter_bulk
 from strikebook.engine.rulebook import Rulebook
@@ -44,6 +57,8 @@ class OptionClass:
         """Process one input to the end. What it caused is on the tape."""
         market = self.market
         market.now = now
+        if market.alarms and market.alarms[0] <= now:
+            self._fire_timers()
         if isinstance(message, BulkQuote):
             enter_bulk(market, message)
         elif isinstance(message, NewOrder):
@@ -60,11 +75,74 @@ class OptionClass:
             self.orders.fill_away(message)
         elif isinstance(message, RouteReturn):
             self.orders.take_back(message)
-        else:
+        elif isinstance(message, PairedOrder):
+            enter_paired(self.orders, message)
+        elif not (self._change_state(message) or self._control_risk(message)):
             self._administer(message)
-        if self.tape.changed_orders:
+        self._finish()
+
+    def _fire_timers(self) -> None:
+        """Before the input that brought the time, which may be later than any `Tick`."""
+        market = self.market
+        market.alarms = [time for time in market.alarms if time > market.now]
+        for auction in list(market.auctions.values()):
+            if auction.ends_at <= market.now:
+                prime.conclude(market, auction, None, False)
+        for series, timer in list(market.openings.items()):
+            if timer.due <= market.now:
+                opening.attempt(market, market.books[series], True)
+        if 0 < market.any_maker_at <= market.now:
+            market.any_maker_at = 0
+            market.takes_any_maker = True
+            trading_state.open_what_can(market)
+        self._finish()
+
+    def _finish(self) -> None:
+        market = self.market
+        tape = self.tape
+        # The list grows as it is read, when an opening or an auction touches other series.
+        for book in tape.touched:
+            if book.is_busy:
+                if book.is_trading:
+                    prime.follow_market(market, book)
+                else:
+                    opening.attempt(market, book, False)
+        if tape.changed_orders:
             self.orders.report()
-        self.tape.publish_tops(market.is_trading, market.settings.size_update_percent)
+        tape.publish_tops(market.now, market.settings.size_update_percent)
+
+    def _change_state(self, message: Message) -> bool:
+        market = self.market
+        if isinstance(message, Halt):
+            trading_state.halt(market, message)
+        elif isinstance(message, AnnounceResumption):
+            self.tape.events.append(Resuming(message.at))
+        elif isinstance(message, StartOpening):
+            trading_state.start_opening(market, message)
+        elif isinstance(message, StartTrading):
+            trading_state.start_trading(market)
+        elif isinstance(message, LimitState):
+            trading_state.set_limit_state(market, self.orders, message.is_on)
+        elif isinstance(message, CloseDay):
+            trading_state.close(market, self.orders, message.next_day)
+        elif isinstance(message, PreOpen):
+            trading_state.pre_open(market)
+        else:
+            return isinstance(message, Tick)
+        return True
+
+    def _control_risk(self, message: Message) -> bool:
+        if isinstance(message, (Reenter, SetArm, ResetSides)):
+            risk_controls.serve_maker(self.market, message)
+        elif isinstance(message, PullQuotes):
+            risk_controls.pull_quotes(self.orders, message)
+        elif isinstance(message, CancelAll):
+            risk_controls.cancel_orders(self.orders, message)
+        elif isinstance(message, Throttle):
+            self.market.makers[message.member].throttled_until = message.until
+        else:
+            return False
+        return True
 
     def _administer(self, message: Message) -> None:
         market = self.market
@@ -74,32 +152,16 @@ class OptionClass:
             market.list_series(message.name, message.expiry, message.is_call, message.strike)
         elif isinstance(message, Appoint):
             market.makers[message.member] = MarketMaker(message.member, message.role, message.arm)
-        elif isinstance(message, (Reenter, SetArm)):
-            self._serve_maker(message)
-        elif isinstance(message, Halt):
-            trading_state.halt(market, message)
-        elif isinstance(message, AnnounceResumption):
-            self.tape.events.append(Resuming(message.at))
-        elif isinstance(message, StartTrading):
-            trading_state.start_trading(market)
+        elif isinstance(message, Review):
+            errors.review(market, message)
+        elif isinstance(message, Survey):
+            errors.survey(market, message)
         elif isinstance(message, Show):
             self._show(message.series)
         elif isinstance(message, Inquire):
             self._state_open_interest()
         else:
             raise TypeError(f"a class cannot handle {name_of(message)}")
-
-    def _serve_maker(self, request: Reenter | SetArm) -> None:
-        member = request.member
-        maker = self.market.makers.get(member)
-        if maker is None:
-            self.tape.reject(request.ref, member, member, reasons.NOT_APPOINTED)
-            return
-        if isinstance(request, SetArm):
-            maker.arm.configure(request.arm)
-        else:
-            maker.blocked = None
-        self.tape.events.append(Accepted(request.ref, member, member, name_of(request)))
 
     def _update_away(self, update: AwayBooks) -> None:
         market = self.market

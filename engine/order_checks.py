@@ -14,7 +14,7 @@ CHEAP_OFFER_THROUGH: Final = 25 * CENT
 CHEAP_BID: Final = 25 * CENT
 
 
-def check_type(order: Order, is_trading: bool) -> Reason | None:
+def check_type(order: Order, takes_responses: bool) -> Reason | None:
     if order.post_only and (order.is_market or order.is_iso or order.tif not in ("day", "opg")):
         return reasons.POST_ONLY_TYPE
     if order.origin == MARKET_MAKER and (order.is_market or order.tif == "gtc"):
@@ -22,8 +22,10 @@ def check_type(order: Order, is_trading: bool) -> Reason | None:
     if order.is_iso and order.is_market:
         return reasons.ISO_WITHOUT_LIMIT
     if order.tif == "aoc":
-        return reasons.NO_AUCTION
-    if is_trading:
+        if order.is_market or order.is_iso:
+            return reasons.NO_AUCTION
+        return None if takes_responses else reasons.NO_AUCTION
+    if order.home.book.is_trading:
         return reasons.OPG_WHILE_OPEN if order.tif == "opg" else None
     if order.is_iso:
         return reasons.ISO_WHILE_CLOSED

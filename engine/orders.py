@@ -23,10 +23,12 @@ from strikebook.engine.inputs import (
     RouteReturn,
 )
 from strikebook.engine.managed_interest import check_post_only, work
-from strikebook.engine.market import Market
+from strikebook.engine.market import CLOSED, Market
 from strikebook.engine.prices import BUY, MAX_PRICE, MAX_QTY, SELL, price_of, rank_of, slot_of
+from strikebook.engine.prime import check_response, interrupt, respond
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import follow_away_markets, settle
+from strikebook.engine.ticks import PENNIES
 
 ORIGINS: Final = {
     "customer": PRIORITY_CUSTOMER,
@@ -51,7 +53,7 @@ class Orders:
         """Replaces that wait for a route, since an away fill can still come on the old terms."""
 
     def enter(self, request: NewOrder) -> None:
-        reason = self._check_identity(request.member, request.id, request.series, request.side)
+        reason = self.check_identity(request.member, request.id, request.series, request.side)
         if reason is None:
             order = self._order_from(request)
             reason = self._check_terms(order) or self._check_protection(order)
@@ -64,50 +66,76 @@ class Orders:
         self.tape.notices.append(OrderState(request.member, request.id, 0, 0, 0))
 
     def enter_equote(self, request: Equote) -> None:
-        """Rule 517(a)(2)(iii)-(iv). It trades as a market maker's IOC, outside ARM (612.01)."""
+        """Rule 517(a)(2). It is handled as a market maker's order, outside ARM (612.01)."""
         market = self.market
-        reason = self._check_identity(request.member, request.id, request.series, request.side)
-        if request.member not in market.makers:
+        reason = self.check_identity(request.member, request.id, request.series, request.side)
+        maker = market.makers.get(request.member)
+        if maker is None:
             reason = reasons.NOT_APPOINTED
+        elif maker.blocks_equotes:
+            reason = maker.blocked
         elif request.qty < market.settings.min_equote_size:
             reason = reasons.QUOTE_SIZE
         if reason is None:
+            assert maker is not None
             home = market.sides[slot_of(request.series, request.side)]
             order = Order(home, request.member, request.id, MARKET_MAKER)
             order.is_equote = True
             order.is_iso = request.iso
-            order.tif = "ioc"
+            order.tif = request.tif
             order.size = order.qty = request.qty
             order.limit = rank_of(request.side, request.price)
-            reason = self._check_terms(order)
+            is_blocked = order.tif == "ioc" and maker.quote_on(home).is_blocked
+            reason = reasons.SIDE_BLOCKED if is_blocked else self._check_terms(order)
             if reason is None:
+                self.open[key_of(order.member, order.id)] = order
                 self._accept(request.ref, order, "equote")
                 self._start(order)
                 return
         self.tape.reject(request.ref, request.member, request.id, reason)
 
     def cancel(self, request: CancelOrder) -> None:
-        """What is here ends at once; what is out on a route ends if it comes back."""
-        key = key_of(request.member, request.id)
-        order = self.open.get(key)
-        if order is None or order.is_cancelling:
-            reason = reasons.UNKNOWN_ORDER if order is None else reasons.CANCEL_PENDING
+        order = self.open.get(key_of(request.member, request.id))
+        if order is None:
+            self.tape.reject(request.ref, request.member, request.id, reasons.UNKNOWN_ORDER)
+        elif order.ending is not None or order.tif == "paired":
+            reason = reasons.PAIRED_IS_FIRM if order.ending is None else reasons.CANCEL_PENDING
             self.tape.reject(request.ref, request.member, request.id, reason)
-            return
-        order.is_cancelling = True
-        self._accept(request.ref, order, "cancel")
-        if order.qty:
-            self.tape.cancel(order, reasons.REQUESTED)
+        else:
+            self._accept(request.ref, order, "cancel")
+            self.end(order, reasons.REQUESTED)
             settle(self.market, order.home.book)
-        if key in self.held:
-            self._refuse_replace(self.held.pop(key), order, reasons.CANCEL_PENDING)
+
+    def cancel_all(
+        self, member: str, tifs: tuple[str, ...], of_equotes: bool, reason: Reason
+    ) -> None:
+        doomed = [
+            order
+            for order in self.open.values()
+            if order.member == member and order.tif in tifs and order.is_equote == of_equotes
+        ]
+        for order in doomed:
+            self.end(order, reason)
+        for order in doomed:
+            settle(self.market, order.home.book)
+
+    def end(self, order: Order, reason: Reason) -> None:
+        """What is here ends at once; what is out on a route ends if it comes back."""
+        order.ending = order.ending or reason
+        if order.qty:
+            self.tape.cancel(order, reason)
+        held = self.held.pop(key_of(order.member, order.id), None)
+        if held is not None:
+            self._refuse_replace(held, order, reasons.CANCEL_PENDING)
 
     def replace(self, request: ReplaceOrder) -> None:
         key = key_of(request.member, request.id)
         order = self.open.get(key)
         if order is None:
             self.tape.reject(request.ref, request.member, request.id, reasons.UNKNOWN_ORDER)
-        elif order.is_cancelling:
+        elif order.tif == "paired":
+            self._refuse_replace(request, order, reasons.PAIRED_IS_FIRM)
+        elif order.ending is not None:
             self._refuse_replace(request, order, reasons.CANCEL_PENDING)
         elif key in self.held:
             self._refuse_replace(request, order, reasons.REPLACE_PENDING)
@@ -141,27 +169,29 @@ class Orders:
         order.routed -= qty
         order.qty += qty
         self.tape.events.append(Returned(order.member, order.id, qty))
-        if order.is_cancelling:
-            self.tape.cancel(order, reasons.REQUESTED)
+        if order.tif == "opg":
+            self.end(order, reasons.OPG_REMAINDER)
+        elif order.ending is not None:
+            self.end(order, order.ending)
+        if order.qty == 0:
             return
         self._release_held(order)
         if order.qty and order.level is None:
-            was_crossed = home.book.is_away_crossed()
-            work(self.market, order)
-            settle(self.market, home.book, was_crossed)
+            self._work(order)
 
     def report(self) -> None:
         """End one input: forget finished orders, and tell the order monitor what changed."""
         for order in self.tape.changed_orders:
             order.is_noted = False
-            if order.is_equote:
-                continue
             leaves = order.qty + order.routed
             if leaves == 0:
                 del self.open[key_of(order.member, order.id)]
-            self.tape.notices.append(
-                OrderState(order.member, order.id, order.size, leaves, order.replaces_answered)
-            )
+            if not order.is_equote:
+                replaces = order.replaces_answered
+                state = OrderState(
+                    order.member, order.id, order.size, leaves, replaces, order.filled
+                )
+                self.tape.notices.append(state)
             order.replaces_answered = 0
         self.tape.changed_orders = []
 
@@ -184,25 +214,40 @@ class Orders:
         order.sell_threshold = request.sell_threshold
         protect = request.protect
         order.protect_mpvs = market.settings.price_protection if protect is None else protect
+        order.ends_at_ceiling = request.protection_override and order.limit > home.ceiling
         order.is_routable = not request.dnr and market.rulebook.may_route(order)
         return order
 
-    def _check_identity(self, member: str, id: str, series: int, side: int) -> Reason | None:
+    def check_identity(self, member: str, id: str, series: int, side: int) -> Reason | None:
         if not 0 <= series < len(self.market.books) or side not in (BUY, SELL):
             return reasons.UNKNOWN_SERIES
+        if self.market.books[series].is_expired:
+            return reasons.SERIES_EXPIRED
         return reasons.REUSED_ID if key_of(member, id) in self.open else None
 
     def _check_terms(self, order: Order) -> Reason | None:
         market = self.market
         if not 1 <= order.size <= MAX_QTY:
             return reasons.BAD_SIZE
-        if not market.ticks.allows(rank_of(order.home.side, order.limit)):
+        if market.phase == CLOSED:
+            return reasons.MARKET_CLOSED
+        book = order.home.book
+        price = rank_of(order.home.side, order.limit)
+        auction = market.auctions.get(book.series) if order.tif == "aoc" else None
+        if not (market.ticks if auction is None else PENNIES).allows(price):
             return reasons.BAD_PRICE
-        reason = market.rulebook.check_type(order, market.is_trading)
-        if reason is not None or not market.is_trading:
+        if order.home.side == SELL and price > book.bids.ceiling and not order.is_equote:
+            return reasons.ABOVE_PUT_VALUE
+        takes_responses = auction is not None or book.series in market.openings
+        reason = market.rulebook.check_type(order, takes_responses)
+        if reason is not None or not book.is_trading:
             return reason
+        if auction is not None:
+            return check_response(auction, order)
+        if order.is_market and market.in_limit_state:
+            return reasons.LIMIT_STATE
         reason = market.rulebook.check_price(order, market.settings)
-        return check_post_only(order) if reason is None and order.post_only else reason
+        return check_post_only(market, order) if reason is None and order.post_only else reason
 
     def _check_protection(self, order: Order) -> Reason | None:
         settings = self.market.settings
@@ -217,13 +262,28 @@ class Orders:
         market = self.market
         market.receive(order)
         order.handling = AT_LIMIT
+        order.limit = min(order.limit, order.home.ceiling)
         order.protection = protection_limit(market, order)
+        book = order.home.book
+        auction = market.auctions.get(book.series)
+        if auction is not None and order.tif == "aoc":
+            respond(market, auction, order)
+            return
         prevent_self_trade(market, order)
-        was_crossed = order.home.book.is_away_crossed()
-        if order.is_routable and market.is_trading:
-            route_resting_with(market, order)
-        work(market, order)
-        settle(market, order.home.book, was_crossed)
+        self._work(order, is_new=True)
+
+    def _work(self, order: Order, is_new: bool = False) -> None:
+        market = self.market
+        book = order.home.book
+        auction = market.auctions.get(book.series)
+        if auction is not None:
+            interrupt(market, auction, order)
+        was_crossed = book.is_away_crossed()
+        if order.qty:
+            if is_new and order.is_routable and book.is_trading:
+                route_resting_with(market, order)
+            work(market, order)
+        settle(market, book, was_crossed)
 
     def _release_held(self, order: Order) -> None:
         key = key_of(order.member, order.id)
@@ -239,6 +299,7 @@ class Orders:
         home = order.home
         terms = Order(home, order.member, order.id, order.origin)
         terms.tif = order.tif
+        terms.is_equote = order.is_equote
         terms.post_only = order.post_only
         terms.sell_threshold = order.sell_threshold
         terms.is_market = order.is_market and request.price is None

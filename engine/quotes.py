@@ -4,13 +4,14 @@ from typing import Final
 
 from strikebook.engine import reasons
 from strikebook.engine.book import AT_LIMIT, Quote
-from strikebook.engine.events import Quoted, Rejected
+from strikebook.engine.events import QuoteCount, Quoted, Rejected
 from strikebook.engine.execution import prevent_self_trade
 from strikebook.engine.inputs import BulkQuote
 from strikebook.engine.managed_interest import check_post_only, work
-from strikebook.engine.market import Market
+from strikebook.engine.market import CLOSED, Market
 from strikebook.engine.market_maker import MarketMaker
 from strikebook.engine.prices import BUY, MAX_QTY
+from strikebook.engine.prime import interrupt
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import settle
 
@@ -50,8 +51,14 @@ def enter_bulk(market: Market, bulk: BulkQuote) -> None:
         reason = reasons.NOT_APPOINTED if maker is None else reasons.BAD_BULK
         market.tape.reject(bulk.ref, member, member, reason)
         return
+    if market.phase == CLOSED or market.now < maker.throttled_until:
+        reason = reasons.MARKET_CLOSED if market.phase == CLOSED else reasons.MESSAGE_RATE
+        market.tape.reject(bulk.ref, member, member, reason)
+        return
+    if maker.settings.max_quotes:
+        market.tape.notices.append(QuoteCount(member, market.symbol, count))
     answers = Answers(market, bulk.ref, member)
-    min_size = market.settings.min_quote_size
+    min_size = 1 if market.in_limit_state else market.settings.min_quote_size
     for index in range(count):
         at = index * STRIDE
         slot = sides[at]
@@ -63,7 +70,7 @@ def enter_bulk(market: Market, bulk: BulkQuote) -> None:
         qty = sides[at + 2]
         twin_follows = slot & 1 == BUY and index + 1 < count and sides[at + STRIDE] == slot + 1
         was_live = quote.qty > 0
-        refusal = _check(market, maker, price, qty, min_size)
+        refusal = _check(market, maker, quote, price, qty, min_size)
         if refusal is None and _replace(market, maker, quote, price, qty, post_only):
             refusal = _enter(market, quote, twin_follows, answers, index)
         if refusal is not None:
@@ -78,7 +85,7 @@ def enter_bulk(market: Market, bulk: BulkQuote) -> None:
 
 
 def _check(
-    market: Market, maker: MarketMaker, price: int, qty: int, min_size: int
+    market: Market, maker: MarketMaker, quote: Quote, price: int, qty: int, min_size: int
 ) -> Reason | None:
     if price == 0 and qty == 0:
         return None
@@ -86,7 +93,12 @@ def _check(
         return maker.blocked
     if qty < min_size or qty > MAX_QTY:
         return reasons.QUOTE_SIZE
-    return None if market.ticks.allows(price) else reasons.BAD_PRICE
+    if quote.is_blocked:
+        return reasons.SIDE_BLOCKED
+    if quote.home.book.is_expired:
+        return reasons.SERIES_EXPIRED
+    is_zero_bid = price == 0 and quote.home.side == BUY
+    return None if market.ticks.allows(price) or is_zero_bid else reasons.BAD_PRICE
 
 
 def _replace(
@@ -94,7 +106,7 @@ def _replace(
 ) -> bool:
     """Take the old quote off, or just shrink it; say whether a new one has to be entered."""
     home = quote.home
-    limit = price if home.side == BUY else -price
+    limit = min(price, home.ceiling) if home.side == BUY else -price
     market.tape.touch(home.book)
     if quote.is_counted:
         maker.arm.requoted(quote)
@@ -125,18 +137,23 @@ def _enter(
         limit + opposite.best < 0
         and limit + opposite.away.best < 0
         and not home.book.managed
+        and not (home.book.is_busy and home.book.is_trading)
         and not market.allocation.rewards_turner
     ):
         quote.rank = limit
         quote.shown = limit
         home.add(quote)
         return None
-    if quote.post_only and market.is_trading:
-        refusal = check_post_only(quote)
+    if quote.post_only and home.book.is_trading:
+        refusal = check_post_only(market, quote)
         if refusal is not None:
             quote.qty = 0
             return refusal
     answers.accept_up_to(index + 1)
-    prevent_self_trade(market, quote)
-    work(market, quote)
+    auction = market.auctions.get(home.book.series)
+    if auction is not None:
+        interrupt(market, auction, quote)
+    if quote.qty:
+        prevent_self_trade(market, quote)
+        work(market, quote)
     return None

@@ -17,7 +17,7 @@ class Rulebook:
     def allocation(self, settings: ClassSettings, makers: dict[str, MarketMaker]) -> Allocation:
         raise NotImplementedError
 
-    def check_type(self, order: Order, is_trading: bool) -> Reason | None:
+    def check_type(self, order: Order, takes_responses: bool) -> Reason | None:
         raise NotImplementedError
 
     def check_price(self, order: Order, settings: ClassSettings) -> Reason | None:
@@ -36,10 +36,12 @@ class Emerald(Rulebook):
         return ClassSettings()
 
     def allocation(self, settings: ClassSettings, makers: dict[str, MarketMaker]) -> Allocation:
-        return ProRata(settings, makers) if settings.allocation == "pro-rata" else PriceTime()
+        return (
+            ProRata(settings, makers) if settings.allocation == "pro-rata" else PriceTime(settings)
+        )
 
-    def check_type(self, order: Order, is_trading: bool) -> Reason | None:
-        return order_checks.check_type(order, is_trading)
+    def check_type(self, order: Order, takes_responses: bool) -> Reason | None:
+        return order_checks.check_type(order, takes_responses)
 
     def check_price(self, order: Order, settings: ClassSettings) -> Reason | None:
         if order.is_iso or order.is_equote:
@@ -54,7 +56,7 @@ class Emerald(Rulebook):
 
     def may_route(self, order: Order) -> bool:
         """Rule 529(b)(1)."""
-        if order.is_iso or order.post_only or order.tif == "ioc":
+        if order.is_iso or order.post_only or order.tif in ("ioc", "aoc"):
             return False
         return order.origin <= PUBLIC_CUSTOMER
 

@@ -20,6 +20,13 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     """A record that users write, in a scenario or a configuration."""
 
 
+class Rate(Settings, frozen=True):
+    """A count within a period, written `3/10s`. A count of 0 is `off`."""
+
+    count: Annotated[int, Meta(ge=0, le=10**12)] = 0
+    period: Annotated[Duration, Meta(ge=SECOND, le=24_300 * SECOND)] = SECOND
+
+
 class ClassSettings(Settings, frozen=True):
     ticks: Literal["penny", "all-penny", "nickel"] = "penny"
     allocation: Literal["pro-rata", "price-time"] = "pro-rata"
@@ -33,6 +40,14 @@ class ClassSettings(Settings, frozen=True):
     min_equote_size: Annotated[int, Meta(ge=1, le=MAX_QTY)] = 1
     size_update_percent: Annotated[int, Meta(ge=10, le=20)] = 10
     extended_width: bool = False
+    late_close: bool = False
+    put_variance: Annotated[Price, Meta(ge=0, le=MAX_PRICE)] = 10 * CENT
+    route_timer: Annotated[Duration, Meta(ge=MILLISECOND, le=SECOND)] = 500 * MILLISECOND
+    imbalance_timer: Annotated[Duration, Meta(ge=MILLISECOND, le=3 * SECOND)] = SECOND
+    imbalance_repeats: Annotated[int, Meta(ge=0, le=3)] = 3
+    quality_width: Annotated[Price, Meta(ge=0, le=MAX_PRICE)] = 5 * DOLLAR
+    auction_period: Annotated[Duration, Meta(ge=100 * MILLISECOND, le=SECOND)] = 100 * MILLISECOND
+    reviewable_trades: Annotated[int, Meta(ge=0, le=10_000_000)] = 1_000_000
 
     def __post_init__(self) -> None:
         overlays = set(self.overlays)
@@ -48,16 +63,35 @@ class ClassSettings(Settings, frozen=True):
 
 class VenueSettings(Settings, frozen=True):
     reopening_delay: Annotated[Duration, Meta(ge=5 * SECOND, le=20 * SECOND)] = 5 * SECOND
+    opening_pause: Annotated[Duration, Meta(ge=0, le=500 * MILLISECOND)] = 500 * MILLISECOND
     self_help_after: Annotated[Duration, Meta(ge=MILLISECOND, le=60 * SECOND)] = SECOND
 
 
 class OrderLimits(Settings, frozen=True):
-    """Rule 519: a member's firm-wide settings."""
+    """Rules 502, 519, 519A and 532: a member's firm-wide settings."""
 
     max_order_size: Annotated[int, Meta(ge=1, le=MAX_QTY)] = 10_000
     max_open_orders: Annotated[int, Meta(ge=1, le=10_000_000)] = 30_000
     max_open_contracts: Annotated[int, Meta(ge=1, le=10**12)] = 1_000_000
     sell_threshold: Annotated[Price, Meta(ge=0, le=MAX_PRICE)] = 10 * CENT
+    protection_override: bool = False
+    max_orders: Annotated[int, Meta(ge=0, le=10**9)] = 0
+    """Rule 502: orders and replaces a second; 0 for no limit."""
+    rpm_orders: Rate = Rate(100_000)
+    rpm_contracts: Rate = Rate(10_000_000)
+    rpm_action: Literal["block", "block-cancel"] = "block"
+    rpm_extra_orders: Rate = Rate()
+    rpm_extra_contracts: Rate = Rate()
+    rpm_extra_action: Literal["block", "block-cancel", "notify"] = "notify"
+    rpm_warning: Annotated[int, Meta(ge=0, le=100)] = 0
+    """The percentage of a rate at which to warn; 0 for never."""
+
+    def __post_init__(self) -> None:
+        for rate in (self.rpm_orders, self.rpm_contracts):
+            if rate.count == 0 or rate.period > 10 * SECOND:
+                raise ValueError(
+                    "rpm_orders and rpm_contracts each need a rate over 1s to 10s (Rule 519A(b))"
+                )
 
 
 class ArmSettings(Settings, frozen=True):
@@ -66,3 +100,12 @@ class ArmSettings(Settings, frozen=True):
     arm_percent: Annotated[int, Meta(ge=1, le=65_535)] = 105
     arm_period: Annotated[Duration, Meta(ge=MILLISECOND, le=15 * SECOND)] = SECOND
     arm_reset_on_quote: bool = True
+    arm2_triggers: Rate = Rate()
+    arm2_classes: Rate = Rate()
+    ssp: bool = False
+    max_quotes: Annotated[int, Meta(ge=0, le=10**9)] = 0
+    """Rule 502: quote sides a second, across classes; 0 for no limit."""
+
+    def __post_init__(self) -> None:
+        if self.arm2_triggers.count and not 3 <= self.arm2_triggers.count <= 99:
+            raise ValueError("arm2_triggers must count 3 to 99 triggers (Rule 612.02(a))")

@@ -14,7 +14,7 @@ def settle(market: Market, book: Book, was_away_crossed: bool = False) -> None:
     """Rule 612(c): quotes stay firm for what had arrived, and are gone before anything else."""
     if market.tripped:
         _engage_arm(market)
-    if book.managed and market.is_trading:
+    if book.managed and book.is_trading:
         if was_away_crossed and not book.is_away_crossed():
             uncross(market, book)
         reevaluate(market, book)
@@ -23,7 +23,7 @@ def settle(market: Market, book: Book, was_away_crossed: bool = False) -> None:
 
 
 def follow_away_markets(market: Market, book: Book, was_crossed: bool) -> None:
-    if book.managed and market.is_trading:
+    if book.managed and book.is_trading:
         stand_ground(market, book)
         settle(market, book, was_crossed)
 
@@ -52,4 +52,5 @@ def _engage_arm(market: Market) -> None:
             unsettled += purge(market, maker, reasons.ARM_ENGAGED)
             market.tape.notices.append(ArmTriggered(maker.name, market.symbol))
         for book in unsettled:
-            reevaluate(market, book)
+            if book.is_trading:
+                reevaluate(market, book)

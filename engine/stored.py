@@ -34,7 +34,11 @@ class StoredOrder(Record):
     is_market: bool
     is_routable: bool
     is_attributable: bool
-    is_cancelling: bool
+    is_resting: bool
+    is_iso: bool
+    is_equote: bool
+    ends_at_ceiling: bool
+    ending: tuple[str, str] | None
     directed: str
     protect_mpvs: int
     sell_threshold: int
@@ -50,6 +54,9 @@ class StoredMaker(Record):
     blocked: tuple[str, str] | None
     executions: list[tuple[int, int, bool, int, int]]
     quotes: list[StoredEntry]
+    blocked_slots: list[int]
+    blocks_equotes: bool
+    throttled_until: int
 
 
 class StoredSide(Record):
@@ -59,14 +66,75 @@ class StoredSide(Record):
     measured_qty: int
 
 
+class StoredBook(Record):
+    listing: ListSeries
+    is_trading: bool
+    is_expired: bool
+    is_narrow: bool
+    opened_at: int
+    narrowed_at: int
+    wide_since: int
+
+
+class StoredAuction(Record):
+    """Its orders are named by their keys."""
+
+    agency: str
+    contra: str
+    responses: list[str]
+    size: int
+    ends_at: int
+    is_solicitation: bool
+    has_last_priority: bool
+    match_up_to: int
+    sequence: int
+    best_at_start: int
+    swept: list[str]
+
+
+class Party(Record):
+    member: str
+    id: str
+    is_order: bool
+    origin: int
+    limit: int
+    """0 for a market order."""
+    is_customer: bool
+
+
+class LoggedTrade(Record):
+    number: int
+    time: int
+    series: int
+    qty: int
+    price: int
+    """0 once nullified."""
+    buy: Party
+    sell: Party
+    bid: int
+    ask: int
+    """The theoretical prices; 0 where the exchange has to supply one."""
+    in_limit_state: bool
+    opened_at: int
+    """Set for a trade in a wide market, within ten seconds of this opening."""
+    is_corrected: bool = False
+
+
 class StoredClass(Record):
     settings: ClassSettings
-    is_trading: bool
+    phase: int
+    in_limit_state: bool
+    any_maker_at: int
+    takes_any_maker: bool
+    alarms: list[int]
     sequence: int
     trades: int
     away_markets: list[str]
-    series: list[ListSeries]
+    books: list[StoredBook]
     sides: list[StoredSide]
     makers: list[StoredMaker]
     orders: list[StoredOrder]
     held: list[ReplaceOrder]
+    openings: list[tuple[int, str, int, int]]
+    auctions: list[StoredAuction]
+    log: list[LoggedTrade]

@@ -13,6 +13,7 @@ from strikebook.engine.events import (
     Trade,
 )
 from strikebook.engine.message import Message
+from strikebook.engine.price_tables import is_wide
 from strikebook.engine.prices import BUY, NO_RANK, price_of
 from strikebook.engine.reasons import Reason
 
@@ -45,13 +46,15 @@ class Tape:
     def reject(self, ref: int, member: str, id: str, reason: Reason) -> None:
         self.events.append(Rejected(ref, member, id, reason.text, reason.rule))
 
-    def trade(self, incoming: Entry, resting: Entry, qty: int, price: int, rule: str) -> None:
+    def trade(
+        self, incoming: Entry, other: Entry, qty: int, price: int, rule: str, is_resting: bool
+    ) -> None:
         self.trades += 1
         series = incoming.home.book.series
-        buy, sell = (incoming, resting) if incoming.home.side == BUY else (resting, incoming)
+        buy, sell = (incoming, other) if incoming.home.side == BUY else (other, incoming)
         self.events.append(Trade(self.trades, series, qty, price, buy.id, sell.id, rule))
         self._fill(incoming, qty, price, False)
-        self._fill(resting, qty, price, True)
+        self._fill(other, qty, price, is_resting)
 
     def placed(self, entry: Entry, rule: str) -> None:
         home = entry.home
@@ -88,19 +91,21 @@ class Tape:
             self._abbos = []
             self.events.append(Abbos(self._abbos))
             self._abbos_end = len(self.events)
+        self.touch(side.book)
         self._abbos.append(side.slot)
         self._abbos.append(price_of(side.away.best))
 
-    def publish_tops(self, is_trading: bool, size_update_percent: int) -> None:
-        """End one input. A class that is not trading disseminates no market."""
+    def publish_tops(self, now: int, size_update_percent: int) -> None:
+        """End one input. A series that is not trading disseminates no market."""
         self._abbos_end = -1
         if not self.touched:
             return
         sides: list[int] = []
         for book in self.touched:
             book.is_touched = False
-            self._publish(book.bids, is_trading, size_update_percent, sides)
-            self._publish(book.asks, is_trading, size_update_percent, sides)
+            self._publish(book.bids, book.is_trading, size_update_percent, sides)
+            self._publish(book.asks, book.is_trading, size_update_percent, sides)
+            _watch_width(book, now)
         self.touched = []
         if sides:
             self.events.append(Tops(sides))
@@ -137,3 +142,15 @@ class Tape:
         self.events.append(
             Fill(self.trades, entry.member, id, home.book.series, home.side, qty, price, resting)
         )
+
+
+def _watch_width(book: Book, now: int) -> None:
+    """Keep what Rule 521(b)(3) needs to know of the NBBO's past."""
+    bid = price_of(max(book.bids.published.rank, book.bids.away.best))
+    ask = price_of(max(book.asks.published.rank, book.asks.away.best))
+    is_narrow = not is_wide(bid, ask)
+    if is_narrow and book.narrowed_at == 0:
+        book.narrowed_at = now
+    elif book.is_narrow and not is_narrow:
+        book.wide_since = now
+    book.is_narrow = is_narrow

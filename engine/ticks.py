@@ -37,8 +37,9 @@ class Ticks:
         return rank
 
 
+PENNIES: Final = Ticks(CENT, CENT)
 TICKS: Final = {
     "nickel": Ticks(5 * CENT, 10 * CENT),
     "penny": Ticks(CENT, 5 * CENT),
-    "all-penny": Ticks(CENT, CENT),
+    "all-penny": PENNIES,
 }

@@ -1,66 +1,93 @@
-"""Rule 504: a class stops trading, and starts again."""
+"""Rules 501, 504 and 530: what a class does when the trading day, or its stock, changes state."""
 
-from strikebook.engine import reasons
-from strikebook.engine.book import AT_LIMIT, Book, Entry, Order
-from strikebook.engine.events import Halted, Opened
-from strikebook.engine.inputs import Halt
-from strikebook.engine.managed_interest import work
-from strikebook.engine.market import Market
-from strikebook.engine.prices import OUT_OF_REACH
-from strikebook.engine.settlement import purge, settle
+from strikebook.engine import errors, opening, prime, reasons
+from strikebook.engine.book import Book
+from strikebook.engine.events import Closed, Halted, LimitStateChanged, PreOpening
+from strikebook.engine.inputs import Halt, StartOpening
+from strikebook.engine.market import CLOSED, OPEN, WAITING, Market
+from strikebook.engine.orders import Orders
+from strikebook.engine.settlement import purge
 
 
 def halt(market: Market, order: Halt) -> None:
+    if order.since:
+        errors.nullify_since(market, order.since)
+    for auction in list(market.auctions.values()):
+        prime.conclude(market, auction, None, True)
     market.tape.events.append(Halted(order.reason, order.rule))
-    market.is_trading = False
+    _stop(market, WAITING)
     for maker in market.makers.values():
         purge(market, maker, reasons.PURGED_BY_HALT)
+
+
+def close(market: Market, orders: Orders, next_day: str) -> None:
+    """Quotes and day orders end. GTC orders stay until their series expires."""
+    for auction in list(market.auctions.values()):
+        prime.conclude(market, auction, None, False)
+    _stop(market, CLOSED)
+    for maker in market.makers.values():
+        blocked = maker.blocked
+        purge(market, maker, reasons.DAY_ENDED)
+        maker.blocked = blocked
     for book in market.books:
-        market.tape.touch(book)
-        for entry in book.managed.copy():
-            if entry.protection < entry.limit:
-                market.tape.cancel(entry, reasons.PROTECTED_AT_HALT)
+        book.is_expired = book.expires_before(next_day)
+    for order in list(orders.open.values()):
+        order.is_turner = False
+        if order.home.book.is_expired:
+            orders.end(order, reasons.SERIES_EXPIRED)
+        elif order.tif != "gtc":
+            orders.end(order, reasons.DAY_ENDED)
+    market.tape.events.append(Closed([book.name for book in market.books if book.is_expired]))
+
+
+def pre_open(market: Market) -> None:
+    market.phase = WAITING
+    market.tape.events.append(PreOpening())
+
+
+def start_opening(market: Market, start: StartOpening) -> None:
+    market.phase = OPEN
+    market.takes_any_maker = start.any_maker_at <= market.now
+    market.any_maker_at = 0 if market.takes_any_maker else start.any_maker_at
+    market.wake_at(start.any_maker_at)
+    open_what_can(market)
 
 
 def start_trading(market: Market) -> None:
-    """Start without an opening auction: what waited enters continuous trading in time order."""
-    if market.is_trading:
-        return
-    market.is_trading = True
-    market.tape.events.append(Opened())
-    waiting = [_clear(book) for book in market.books]
-    for entries in waiting:
-        _replay(market, entries)
+    """Rule 503(g): start every series at once, with no opening process."""
+    market.phase = OPEN
+    market.takes_any_maker = True
+    for book in _waiting(market):
+        opening.start(market, book)
 
 
-def _clear(book: Book) -> list[Entry]:
-    entries = book.bids.entries() + book.asks.entries()
-    for entry in entries:
-        entry.home.remove(entry)
-    return sorted(entries, key=lambda entry: entry.stamp)
+def set_limit_state(market: Market, orders: Orders, is_on: bool) -> None:
+    """Rule 530(d), (g)."""
+    market.set_limit_state(is_on)
+    market.tape.events.append(LimitStateChanged(is_on))
+    for order in list(orders.open.values()):
+        if is_on and order.is_market and order.home.book.is_trading:
+            orders.end(order, reasons.LIMIT_STATE)
+    open_what_can(market)
 
 
-def _replay(market: Market, entries: list[Entry]) -> None:
-    turners = [entry for entry in entries if entry.is_turner]
-    for entry in entries:
-        if entry.qty:
-            entry.handling = AT_LIMIT
-            entry.protection = OUT_OF_REACH
-            _enter_ignoring_post_only(market, entry)
-            settle(market, entry.home.book)
-    for entry in entries:
-        # Rule 514(d)(2): nobody becomes a Market Turner in an opening.
-        entry.is_turner = entry.is_turner and entry in turners
-        if isinstance(entry, Order) and entry.tif == "opg":
-            entry.is_cancelling = True
-            if entry.qty:
-                market.tape.cancel(entry, reasons.OPG_REMAINDER)
-                settle(market, entry.home.book)
+def open_what_can(market: Market) -> None:
+    for book in _waiting(market):
+        opening.attempt(market, book, False)
 
 
-def _enter_ignoring_post_only(market: Market, entry: Entry) -> None:
-    """Rule 516(m): the instruction is ignored in an opening."""
-    post_only = entry.post_only
-    entry.post_only = False
-    work(market, entry)
-    entry.post_only = post_only
+def _waiting(market: Market) -> list[Book]:
+    return [book for book in market.books if not book.is_trading and not book.is_expired]
+
+
+def _stop(market: Market, phase: int) -> None:
+    market.phase = phase
+    market.any_maker_at = 0
+    for book in market.books:
+        book.is_trading = False
+        book.is_busy = True
+        market.tape.touch(book)
+        opening.abandon(market, book)
+        for entry in book.managed.copy():
+            if entry.protection < entry.limit:
+                market.tape.cancel(entry, reasons.PROTECTED_AT_HALT)

@@ -21,6 +21,7 @@ def uncross(market: Market, book: Book) -> None:
         return
     midpoint = _midpoint(market, book)
     market.tape.touch(book)
+    market.log.note_market(book, market.now)
     released = [entry for entry in handled if _reach(market, entry) > entry.rank]
     for entry in released:
         market.stamp(entry)

@@ -15,7 +15,7 @@ from strikebook.cluster.runtime import PATIENCE, Runtime
 from strikebook.engine.message import Message
 from strikebook.engine.prices import MILLISECOND, SECOND
 from strikebook.sim import planning, run_directory
-from strikebook.sim.clock import OPENING
+from strikebook.sim.clock import START
 from strikebook.sim.config import Config, Fault, FaultKind
 from strikebook.sim.faults import Strike, Striker, check_schedule, draw_schedule
 from strikebook.sim.market.messages import Probe, Progress
@@ -126,7 +126,7 @@ class Havoc:
     def _probe(self, number: int, incident: Incident) -> None:
         incident.probed = self.runtime.clock()
         for crowd in sorted(incident.unanswered):
-            self.runtime.try_inject(crowd, OPENING, [Probe(number)])
+            self.runtime.try_inject(crowd, START, [Probe(number)])
 
     def _crowds_hit(self, target: str) -> set[str]:
         """Those of the target's own classes; if it has none, all of them."""

@@ -1,8 +1,9 @@
-"""Where simulated time starts: 2027-01-04, in nanoseconds since 1970."""
+"""Where simulated time starts."""
 
-from datetime import datetime
+from datetime import date, time
 
-from strikebook.engine.prices import SECOND
+from strikebook.engine import trading_calendar as calendar
 
-START = int(datetime.fromisoformat("2027-01-04T09:00:00-05:00").timestamp()) * SECOND
-OPENING = START + 30 * 60 * SECOND
+FIRST_DAY = date(2027, 1, 4)
+START = calendar.moment(FIRST_DAY, time(9))
+OPENING = calendar.moment(FIRST_DAY, calendar.OPENING)

@@ -20,7 +20,7 @@ from strikebook.engine.settings import (
     VenueSettings,
 )
 from strikebook.sim import values
-from strikebook.sim.market.messages import MarketSettings
+from strikebook.sim.market.messages import Happening, MarketSettings
 from strikebook.sim.text_file import read_text
 
 VERSION = 1
@@ -78,12 +78,13 @@ class Config(Settings, frozen=True):
     cluster: Cluster = Cluster()
     failover: Failover = Failover(fsync=False)
     venue: VenueSettings = VenueSettings()
-    rules: ClassSettings = ClassSettings()
+    rules: ClassSettings = ClassSettings(reviewable_trades=1_000)
     limits: OrderLimits = OrderLimits()
     arm: ArmSettings = ArmSettings()
     market: MarketSettings = MarketSettings()
     chaos: Chaos = Chaos()
     faults: tuple[Fault, ...] = ()
+    events: tuple[Happening, ...] = ()
 
 
 def shipped() -> dict[str, str]:

@@ -20,7 +20,7 @@ CLASS_ACTORS_A_NODE = 32
 MOST_SERIES = 2_000_000
 FEWEST_ROUNDS = 40
 ALL_PENNY = ("QQQ", "SPY", "IWM")
-"""Rule 510(a)(3)(i)."""
+"""Rule 510(a)(3)(i). They are funds, which also close late (Rule 501)."""
 PROCESSES_A_CORE = 12
 
 Classes = dict[str, list[ChainSeries]]
@@ -61,7 +61,9 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
         FEWEST_ROUNDS, fewest_rounds, run.messages // (market.round_messages * len(classes))
     )
     rules = {
-        symbol: replace(config.rules, ticks="all-penny") if symbol in ALL_PENNY else config.rules
+        symbol: replace(config.rules, ticks="all-penny", late_close=True)
+        if symbol in ALL_PENNY
+        else config.rules
         for symbol in classes
     }
     quotas = _share_out(run.messages, len(classes), market.class_skew)
@@ -83,7 +85,15 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
         name = directory.outside_of(symbol)
         machines.append(MachineSpec(name, PARTICIPANTS, msgpack.encode(crowd), home))
     conductor = ConductorConfig(
-        directory, rules, config.venue, config.limits, market, run.messages, rounds, run.seed
+        directory,
+        rules,
+        config.venue,
+        config.limits,
+        market,
+        run.messages,
+        rounds,
+        run.seed,
+        config.events,
     )
     machines.append(MachineSpec(CONDUCTOR, CONDUCTOR, msgpack.encode(conductor), machines[0].home))
     return place(

@@ -7,13 +7,13 @@ from typing import Any
 from msgspec.structs import asdict
 
 from strikebook.engine.events import Tops
-from strikebook.engine.message import Event, name_of
+from strikebook.engine.message import Event, descendants, name_of
 from strikebook.engine.prices import SECOND, format_price
 from strikebook.routing.messages import Nbbos
 
 Record = dict[str, Any]
 
-PRICE_FIELDS = ("price", "shown", "bid", "ask")
+PRICE_FIELDS = ("price", "shown", "bid", "ask", "penalty", "notional")
 SIDES = ("buy", "sell")
 
 
@@ -61,7 +61,7 @@ def event_names() -> dict[str, tuple[str, ...]]:
     """Each event's printed name, with its printed fields."""
     side = ("symbol", "side", "price", "qty")
     names = {"published": (*side, "customer_qty", "public_customer"), "nbbo": side}
-    for kind in Event.__subclasses__():
+    for kind in descendants(Event):
         fields = ["symbol" if name == "series" else name for name in kind.__struct_fields__]
         names[str(kind.__struct_config__.tag)] = ("class", "time", *fields)
     return names

@@ -7,7 +7,7 @@ from strikebook.cluster.runtime import PATIENCE, Runtime
 from strikebook.engine.message import Message
 from strikebook.engine.prices import MILLISECOND, SECOND
 from strikebook.sim.audit.auditor import audit
-from strikebook.sim.clock import OPENING
+from strikebook.sim.clock import START
 from strikebook.sim.market.messages import CONDUCTOR, Allow, Close, Prepare, Progress, Reconcile
 from strikebook.sim.planning import conductor_of
 from strikebook.sim.summary import Summary, Verdict
@@ -80,7 +80,7 @@ class Session:
             # A request dies with the process that took it, so it is repeated now and then.
             if limit > allowed or now - asked_at > SECOND:
                 allowed, asked_at = max(allowed, limit), now
-                runtime.try_inject(CONDUCTOR, OPENING, [Allow(allowed)])
+                runtime.try_inject(CONDUCTOR, START, [Allow(allowed)])
             if now - looked_at > SECOND:
                 looked_at = now
                 self._pass_on_troubles()
@@ -96,7 +96,7 @@ class Session:
         return runtime.stopwatch() - stopwatch
 
     def _tell(self, message: Message) -> None:
-        self.runtime.inject(CONDUCTOR, OPENING, [message])
+        self.runtime.inject(CONDUCTOR, START, [message])
 
     def _listen(self) -> Progress:
         for clock, source, message in self.runtime.collect():

@@ -11,7 +11,7 @@ from msgspec import inspect
 from msgspec.structs import asdict
 
 from strikebook.engine.prices import DOLLAR, MILLISECOND, SECOND, format_price
-from strikebook.engine.settings import Settings
+from strikebook.engine.settings import Rate, Settings
 
 S = TypeVar("S", bound=Settings)
 
@@ -101,6 +101,8 @@ def _read(kind: inspect.Type, name: str, value: object, base: object) -> object:
     unit = ""
     if isinstance(kind, inspect.Metadata):
         unit, kind = (kind.extra_json_schema or {}).get("title", ""), kind.type
+    if isinstance(kind, inspect.StructType) and kind.cls is Rate:
+        return _rate(name, str(value))
     if isinstance(kind, inspect.StructType):
         if not isinstance(value, dict):
             raise ValueError(f"{name} must be a table, such as [{name}]")
@@ -124,6 +126,13 @@ def _read(kind: inspect.Type, name: str, value: object, base: object) -> object:
     if isinstance(kind, inspect.IntType | inspect.FloatType):
         return _number(kind, unit, name, text)
     return text
+
+
+def _rate(name: str, text: str) -> Rate:
+    count, slash, period = text.partition("/")
+    if not slash and text.lower() != "off":
+        raise ValueError(f"{name} {quoted(text)} is not a rate such as 3/10s, or off")
+    return override(Rate(), {"count": count, "period": period} if slash else {}, f"{name}'s ")
 
 
 def _number(kind: inspect.IntType | inspect.FloatType, unit: str, name: str, text: str) -> float:

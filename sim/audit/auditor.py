@@ -11,6 +11,7 @@ from strikebook.cluster.disk import Disk
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.journal import Entry, Segment, segments_of
 from strikebook.cluster.plan import MachineSpec, Plan
+from strikebook.engine.inputs import ListClass
 from strikebook.engine.message import Message
 from strikebook.routing.messages import AwayOrder
 from strikebook.sim.audit.class_audit import ClassAudit
@@ -18,6 +19,8 @@ from strikebook.sim.audit.digest import Digest
 from strikebook.sim.audit.ledger import Findings
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.watcher import Watcher
+
+ANSWERING_ROLES = ("class", "order-monitor", "arm")
 
 
 @dataclass
@@ -58,16 +61,16 @@ def add_to_digest(plan: Plan, spec: MachineSpec, entry: Entry, digest: Digest) -
 
 def _audit_class(disk: Disk, plan: Plan, spec: MachineSpec, result: Audit) -> None:
     config = msgpack.decode(spec.config, type=CrowdConfig)
-    rules, findings = config.rules, result.findings
-    customers_first = rules.allocation == "pro-rata" and "customer" in rules.overlays
-    check = ClassAudit([series.symbol for series in config.series], customers_first, findings)
+    findings = result.findings
+    check = ClassAudit(findings)
+    check.sent([ListClass(config.rules)])
     decode = packet_decoder().decode
     isos = 0
     for entry in read_record(disk, plan, spec):
         add_to_digest(plan, spec, entry, result.digest)
         for source, packet in entry.inputs:
             role = plan.machines[source].role if source in plan.machines else ""
-            if role in ("class", "order-monitor", "arm"):
+            if role in ANSWERING_ROLES:
                 check.received(decode(packet)[1])
             elif role == "router":
                 isos += _count_isos(decode(packet)[1])

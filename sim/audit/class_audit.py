@@ -4,14 +4,21 @@ It keeps each member's open interest from the requests that were accepted, and h
 cancel and displayed price against that and against the ABBO that the class said it knew.
 """
 
+from typing import Final, cast, get_args
+
+from strikebook.actors.messages import MassCancel, MassPull
 from strikebook.engine.events import (
     Abbos,
     Accepted,
+    Adjusted,
     AwayFill,
     Booked,
     Cancelled,
+    Closed,
+    Correction,
     Fill,
     Halted,
+    LimitStateChanged,
     Opened,
     Purged,
     Quoted,
@@ -19,6 +26,7 @@ from strikebook.engine.events import (
     Rejected,
     Returned,
     Routed,
+    SideBlocked,
     Statement,
     Tops,
     Trade,
@@ -27,25 +35,43 @@ from strikebook.engine.inputs import (
     BulkQuote,
     CancelOrder,
     Equote,
+    ListClass,
+    ListSeries,
     NewOrder,
+    PairedOrder,
     Reenter,
     ReplaceOrder,
+    ResetSides,
+    Review,
     SetArm,
 )
 from strikebook.engine.message import Message, name_of
 from strikebook.routing.messages import AwayQuotes
-from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords
+from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords, records_of
 from strikebook.sim.audit.market_checks import MarketChecks
 
-Request = BulkQuote | NewOrder | CancelOrder | ReplaceOrder | Equote | Reenter | SetArm
+Request = (
+    BulkQuote
+    | NewOrder
+    | CancelOrder
+    | ReplaceOrder
+    | Equote
+    | PairedOrder
+    | Reenter
+    | SetArm
+    | ResetSides
+    | Review
+    | MassCancel
+    | MassPull
+)
+REQUESTS: Final[frozenset[type[Message]]] = frozenset(get_args(Request))
 
 
 class ClassAudit:
-    def __init__(self, names: list[str], customers_first: bool, findings: Findings) -> None:
-        """`names` are the series'. `customers_first` is whether that overlay is in effect."""
-        self.names = names
+    def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self.market = MarketChecks(names, customers_first, findings)
+        self.market = MarketChecks(findings)
+        self.corrections_due = 0
         self.requests: dict[int, Request] = {}
         self.sides_answered: dict[int, int] = {}
         self.orders: dict[str, OrderRecord] = {}
@@ -66,11 +92,14 @@ class ClassAudit:
                 self.messages += len(message.sides) // 3
                 if isinstance(message, BulkQuote):
                     self.requests[message.ref] = message
-            elif isinstance(
-                message, (NewOrder, CancelOrder, ReplaceOrder, Equote, Reenter, SetArm)
-            ):
+            elif type(message) in REQUESTS:
+                request = cast(Request, message)
                 self.messages += 1
-                self.requests[message.ref] = message
+                self.requests[request.ref] = request
+            elif isinstance(message, ListSeries):
+                self.market.list_series(message)
+            elif isinstance(message, ListClass):
+                self.market.configure(message.settings)
 
     def received(self, messages: list[Message]) -> None:
         for message in messages:
@@ -95,6 +124,8 @@ class ClassAudit:
 
     def finish(self) -> None:
         self._end_trade()
+        if self.corrections_due:
+            self.findings.add_lost("corrections", "one did not reach both members")
         for ref, request in self.requests.items():
             self.findings.add_lost(
                 "answers", f"{name_of(request)} {ref} of {request.member} got none"
@@ -103,12 +134,26 @@ class ClassAudit:
     def _accepted(self, answer: Accepted) -> None:
         request = self._answered(answer.ref)
         self.accepted += 1
-        if isinstance(request, (NewOrder, Equote)):
-            self.orders[f"{request.member} {request.id}"] = OrderRecord(request, self.accepted)
+        if isinstance(request, (NewOrder, Equote, PairedOrder)):
+            for key, record in records_of(request).items():
+                record.number = self.accepted
+                self.orders[key] = record
+            self._check_entry(self.orders[f"{request.member} {request.id}"])
+        elif isinstance(request, Reenter):
+            self._quotes_of(request.member).is_purged = False
+        elif isinstance(request, ResetSides):
+            self._quotes_of(request.member).blocked_slots = []
         elif isinstance(request, ReplaceOrder):
             order = self._order(request.member, request.id)
             if order is not None:
                 self._replace(order, request.qty or order.size, request.price or order.limit)
+
+    def _check_entry(self, order: OrderRecord) -> None:
+        market = self.market
+        if order.tif == "prime":
+            market.check_stop(order)
+        if order.limit == 0 and market.in_limit_state and market.is_open[order.slot >> 1]:
+            self.findings.add("limit state", f"market {order.name} was accepted in one")
 
     def _replace(self, order: OrderRecord, size: int, limit: int) -> None:
         order.here += size - order.size
@@ -145,11 +190,20 @@ class ClassAudit:
                 "answers", f"a side of bulk quote {ref} was answered again"
             )
         quotes = self._quotes_of(bulk.member)
+        is_barred = quotes.is_purged or len(quotes.blocked_slots) > 0
         for at in range(3 * first, 3 * end, 3):
             slot = sides[at]
             if 0 <= slot < len(quotes.sizes):
                 quotes.prices[slot] = sides[at + 1]
                 quotes.sizes[slot] = sides[at + 2] if is_accepted else 0
+                if (
+                    is_barred
+                    and quotes.sizes[slot]
+                    and (quotes.is_purged or slot in quotes.blocked_slots)
+                ):
+                    self.findings.add(
+                        "risk", f"a quote of {bulk.member} was accepted while blocked"
+                    )
         if 3 * end == len(sides):
             del self.requests[ref]
         else:
@@ -165,8 +219,7 @@ class ClassAudit:
         self.trades += 1
         self.trade = trade
         self.is_sweep = False
-        if not self.market.is_open:
-            self.findings.add("halt", f"{self._title(trade)} took place while trading was halted")
+        self.market.check_trade(trade)
 
     def _end_trade(self) -> None:
         trade = self.trade
@@ -217,6 +270,8 @@ class ClassAudit:
                 self.findings.add("size", f"{order.name} rests with {qty}, not {order.here}")
         elif isinstance(news, Cancelled):
             order.here -= qty
+            if order.tif == "prime":
+                self.findings.add("auction", f"{order.name} was stopped, and not filled in full")
         elif isinstance(news, AwayFill):
             order.routed -= qty
             self._check_limit(order.slot, news.price, order.limit, order.name)
@@ -233,11 +288,28 @@ class ClassAudit:
         if isinstance(news, QuoteRemoved):
             self._quotes_of(news.member).sizes[2 * news.series + news.side] = 0
         elif isinstance(news, Purged):
-            self.quotes.pop(news.member, None)
+            quotes = self._quotes_of(news.member)
+            quotes.sizes = [0] * len(quotes.sizes)
+            quotes.is_purged = quotes.is_purged or news.rule != "501"
+        elif isinstance(news, SideBlocked):
+            self._quotes_of(news.member).blocked_slots.append(2 * news.series + news.side)
         elif isinstance(news, Halted):
-            self.market.is_open = False
+            self.market.stop()
         elif isinstance(news, Opened):
-            self.market.open()
+            self.market.open(news.series)
+        elif isinstance(news, LimitStateChanged):
+            self.market.in_limit_state = news.is_on
+        elif isinstance(news, Closed):
+            self.market.stop()
+            for order in self.orders.values():
+                if order.here > 0 and order.tif != "gtc":
+                    self.findings.add("close", f"{order.name} outlived its day")
+        elif isinstance(news, Adjusted):
+            if self.corrections_due or not 0 < news.number <= self.last_trade:
+                self.findings.add("corrections", f"that of trade {news.number} is out of order")
+            self.corrections_due = 2
+        elif isinstance(news, Correction):
+            self.corrections_due -= 1
         elif isinstance(news, Statement):
             self._reconcile(news)
 
@@ -267,7 +339,7 @@ class ClassAudit:
     def _check_limit(self, slot: int, price: int, limit: int, whose: str) -> None:
         if limit and (price < limit if slot & 1 else price > limit):
             self.findings.add(
-                "limit", f"{whose} was filled outside its limit in {self.names[slot >> 1]}"
+                "limit", f"{whose} was filled outside its limit in {self.market.name(slot >> 1)}"
             )
 
     def _order(self, member: str, id: str) -> OrderRecord | None:
@@ -284,8 +356,10 @@ class ClassAudit:
 
     def _quotes_of(self, member: str) -> QuoteRecords:
         if member not in self.quotes:
-            self.quotes[member] = QuoteRecords(2 * len(self.names))
-        return self.quotes[member]
+            self.quotes[member] = QuoteRecords()
+        quotes = self.quotes[member]
+        quotes.grow(len(self.market.shown))
+        return quotes
 
     def _title(self, trade: Trade) -> str:
         return self.market.title(trade)

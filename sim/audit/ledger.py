@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from strikebook.engine.inputs import Equote, NewOrder
+from strikebook.engine.inputs import Equote, NewOrder, PairedOrder
 
 MOST_LISTED: Final = 100
 
@@ -30,19 +30,23 @@ class Findings:
 
 
 class OrderRecord:
-    def __init__(self, request: NewOrder | Equote, number: int) -> None:
-        self.name: str = f"order {request.id} of {request.member}"
-        self.slot: int = 2 * request.series + request.side
-        self.limit: int = request.price or 0
+    def __init__(self, member: str, id: str, slot: int, qty: int, limit: int, origin: str) -> None:
+        self.name = f"order {id} of {member}"
+        self.slot = slot
+        self.limit = limit
         """0 for a market order."""
-        self.is_iso: bool = request.iso
-        self.is_customer = isinstance(request, NewOrder) and request.origin == "customer"
-        self.size: int = request.qty
-        self.here: int = request.qty
+        self.origin = origin
+        self.is_customer = origin == "customer"
+        self.tif = "day"
+        self.is_iso = False
+        self.is_closing = False
+        self.give_up = ""
+        self.size = qty
+        self.here = qty
         self.routed = 0
         self.booked = 0
         """Its book price, or 0 while it does not rest."""
-        self.number = number
+        self.number = 0
         """Its place in time."""
         self.was_repriced = False
 
@@ -50,6 +54,37 @@ class OrderRecord:
 class QuoteRecords:
     """One market maker's, by slot."""
 
-    def __init__(self, slots: int) -> None:
-        self.prices = [0] * slots
-        self.sizes = [0] * slots
+    def __init__(self) -> None:
+        self.prices: list[int] = []
+        self.sizes: list[int] = []
+        self.is_purged = False
+        self.blocked_slots: list[int] = []
+
+    def grow(self, slots: int) -> None:
+        while len(self.sizes) < slots:
+            self.prices.append(0)
+            self.sizes.append(0)
+
+
+def records_of(request: NewOrder | Equote | PairedOrder) -> dict[str, OrderRecord]:
+    """By member and ID: the order that a request enters, and a paired order's contra."""
+    member, slot, price = request.member, 2 * request.series + request.side, request.price or 0
+    origin = "mm" if isinstance(request, Equote) else request.origin
+    order = OrderRecord(member, request.id, slot, request.qty, price, origin)
+    order.is_iso = request.iso
+    records = {f"{member} {request.id}": order}
+    if isinstance(request, PairedOrder):
+        contra = OrderRecord(member, request.contra, slot ^ 1, request.qty, price, "firm")
+        records[f"{member} {request.contra}"] = contra
+        if request.auto_match and request.kind == "prime":
+            contra.limit = request.match_limit or 0
+        order.tif, contra.tif = request.kind, "contra"
+        for record in records.values():
+            record.give_up = request.give_up
+            record.origin = "customer" if request.kind == "customer" else record.origin
+    else:
+        order.tif = request.tif
+    if isinstance(request, NewOrder):
+        order.is_closing = request.is_closing
+        order.give_up = request.give_up
+    return records

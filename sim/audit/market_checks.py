@@ -1,6 +1,8 @@
 """The auditor's checks of one class against the market: away prices, customers and the display."""
 
 from strikebook.engine.events import Trade
+from strikebook.engine.inputs import ListSeries
+from strikebook.engine.settings import ClassSettings
 from strikebook.sim.audit.ledger import Findings, OrderRecord
 
 
@@ -10,26 +12,65 @@ def is_better(slot: int, price: int, than: int) -> bool:
 
 
 class MarketChecks:
-    def __init__(self, names: list[str], customers_first: bool, findings: Findings) -> None:
-        self.names = names
-        self.customers_first = customers_first
+    def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self.is_open = False
-        self.away_prices = [0] * (2 * len(names))
-        self.shown = [0] * (2 * len(names))
+        self.listings: list[ListSeries] = []
+        self.customers_first = False
+        self.put_variance = 0
+        self.is_open: list[bool] = []
+        self.opening_prices: list[int] = []
+        self.in_limit_state = False
+        self.away_prices: list[int] = []
+        self.shown: list[int] = []
         self.customers: dict[int, list[OrderRecord]] = {}
         """Resting Priority Customer orders, by slot."""
+        self.configure(ClassSettings())
+
+    def configure(self, rules: ClassSettings) -> None:
+        self.customers_first = rules.allocation == "pro-rata" and "customer" in rules.overlays
+        self.put_variance = rules.put_variance
+
+    def list_series(self, listing: ListSeries) -> None:
+        self.listings.append(listing)
+        self.is_open.append(False)
+        self.opening_prices.append(0)
+        self.away_prices += [0, 0]
+        self.shown += [0, 0]
+
+    def name(self, series: int) -> str:
+        return self.listings[series].name
 
     def title(self, trade: Trade) -> str:
-        return f"trade {trade.number} in {self.names[trade.series]}"
+        return f"trade {trade.number} in {self.name(trade.series)}"
 
-    def open(self) -> None:
+    def open(self, series: int) -> None:
         """Everything that rests is announced anew after an opening."""
-        self.is_open = True
-        for resting in self.customers.values():
-            for order in resting:
+        self.is_open[series] = True
+        self.opening_prices[series] = 0
+        for slot in (2 * series, 2 * series + 1):
+            for order in self.customers.pop(slot, []):
                 order.booked = 0
-        self.customers = {}
+
+    def stop(self) -> None:
+        self.is_open = [False] * len(self.is_open)
+
+    def check_trade(self, trade: Trade) -> None:
+        series: int = trade.series
+        listing = self.listings[series]
+        if not self.is_open[series]:
+            self.findings.add("halt", f"{self.title(trade)} took place while trading was halted")
+        if not listing.is_call and trade.price > listing.strike + self.put_variance:
+            self.findings.add("put", f"{self.title(trade)} was above the put's greatest value")
+        if trade.rule.startswith("503"):
+            if self.opening_prices[series] not in (0, trade.price):
+                self.findings.add("opening", f"{self.title(trade)} was at a second opening price")
+            self.opening_prices[series] = trade.price
+
+    def check_stop(self, order: OrderRecord) -> None:
+        """A PRIME order is held to the away markets when it is stopped, and not when it trades."""
+        away = self.away_prices[order.slot ^ 1]
+        if away and is_better(order.slot, order.limit, away) and not order.is_iso:
+            self.findings.add("trade-through", f"{order.name} was stopped through an away price")
 
     def away(self, sides: list[int]) -> None:
         for at in range(0, len(sides), 2):
@@ -74,7 +115,12 @@ class MarketChecks:
         price: int = trade.price
         is_uncrossing = trade.rule == "515.02"
         away = self.away_prices[slot ^ 1]
-        if away and is_better(slot, price, away) and not is_sweep:
+        if (
+            away
+            and is_better(slot, price, away)
+            and not is_sweep
+            and not trade.rule.startswith("515A(a)")
+        ):
             # Interest that an away market has crossed stands its ground, and may be traded with.
             is_crossed = self.shown[slot] != 0 and is_better(slot, self.shown[slot], away)
             if not (is_crossed and (is_resting or is_uncrossing)):
@@ -99,4 +145,4 @@ class MarketChecks:
         return is_in_line and customer.number < other.number
 
     def _bad_display(self, slot: int, problem: str) -> None:
-        self.findings.add("display", f"the displayed market in {self.names[slot >> 1]} {problem}")
+        self.findings.add("display", f"the displayed market in {self.name(slot >> 1)} {problem}")

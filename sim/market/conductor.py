@@ -1,52 +1,55 @@
-"""The simulated clock, and the news that concerns every class: halts and away markets' outages.
+"""The machine that owns the simulated clock, passes the news on, and acts as the help desk.
 
 Time moves a round at a time, as fast as the exchange answers. Only a few rounds are in flight at
 once, which bounds every queue and keeps the classes' clocks close together.
 """
 
-from random import Random
-
 from strikebook.actors import roles
 from strikebook.actors.alarms import Alarms
+from strikebook.actors.circuit_breaker import DECLINES, LENGTH
 from strikebook.actors.machine import DRIVER, Machine, Outbox
-from strikebook.actors.messages import AddMember, Alarm, ManualHalt, OpenAll, Tick, UnderlyingHalt
-from strikebook.engine.message import Message
+from strikebook.actors.messages import (
+    AddMember,
+    ArmLocked,
+    CircuitBreaker,
+    RateExceeded,
+    Reset,
+    RestrictGiveUp,
+)
+from strikebook.engine.events import Alarm
+from strikebook.engine.inputs import Tick
+from strikebook.engine.message import Event, Message
 from strikebook.engine.prices import SECOND
-from strikebook.routing.messages import SelfHelp
-from strikebook.sim.clock import OPENING
 from strikebook.sim.market.messages import (
-    AWAY_MARKETS,
     BROKERS,
+    CLEARING_NUMBERS,
     FIRMS,
+    RESTRICTED_NUMBER,
     Allow,
     Close,
     ConductorConfig,
     Prepare,
     Progress,
     Reconcile,
-    Round,
     RoundDone,
 )
-
-MANUAL_SHARE = 0.1
+from strikebook.sim.market.news import News
 
 
 class Conductor(Machine):
     def __init__(self, config: ConductorConfig) -> None:
         self.config = config
         self.directory = config.directory
-        self.random = Random(f"{config.seed} conductor")
+        self.news = News(config)
         self.crowds = {
             self.directory.outside_of(name): RoundDone(0, 0, 0) for name in config.classes
         }
         self.alarms = Alarms()
+        self.resets: list[tuple[int, str, Reset]] = []
         self.is_prepared = False
         self.allowed = 0
         self.started = 0
         self.done = 0
-        self.outages: dict[str, int] = {}
-        self.halts: dict[str, tuple[int, Message]] = {}
-        """Each halted class, with when and how its halt ends."""
 
     def receive(self, source: str, messages: list[Message], out: Outbox) -> None:
         super().receive(source, messages, out)
@@ -71,7 +74,13 @@ class Conductor(Machine):
             self._prepare(out)
         elif isinstance(message, Close | Reconcile):
             self._tell_crowds(message, out)
-        elif not isinstance(message, SelfHelp):
+        elif isinstance(message, ArmLocked | RateExceeded):
+            due = out.now + self.config.market.help_desk_delay
+            self.resets.append((due, source, Reset(message.member)))
+        elif isinstance(message, CircuitBreaker):
+            if message.level < len(DECLINES):
+                self.news.skip(out.now + SECOND, out.now + LENGTH)
+        elif not isinstance(message, Event):
             super().handle(source, message, out)
 
     def _prepare(self, out: Outbox) -> None:
@@ -79,40 +88,30 @@ class Conductor(Machine):
             return
         self.is_prepared = True
         config, directory = self.config, self.directory
+        out.now = self.news.now
         roles.configure(directory, config.venue, out)
         for symbol, rules in config.classes.items():
             roles.list_class(directory, symbol, rules, out)
         for member in (*BROKERS, *FIRMS):
-            out.send(directory.monitor(member), AddMember(member, config.limits))
-        out.send(directory.halts(), OpenAll())
+            joining = AddMember(member, config.limits, clearing=CLEARING_NUMBERS[member])
+            out.send(directory.monitor(member), joining)
+        for monitor in directory.shards("order-monitor"):
+            out.send(monitor, RestrictGiveUp(RESTRICTED_NUMBER, [FIRMS[0]], at_once=True))
+        out.send_all(directory.halts(), self.news.take())
         self._tell_crowds(Prepare(), out)
 
     def _start_round(self, out: Outbox) -> None:
-        market = self.config.market
         self.started += 1
-        out.now = max(out.now, OPENING + self.started * market.round)
+        round = self.news.next_round(self.started)
+        out.now = max(out.now, self.news.now)
         for machine in self.alarms.pop_due(out.now):
             out.send(machine, Tick())
-        self._halt_and_resume(out)
-        self.outages = {name: end for name, end in self.outages.items() if end > out.now}
-        if market.away_markets and self._happens(market.outages):
-            name = self.random.choice(AWAY_MARKETS[: market.away_markets])
-            self.outages[name] = out.now + market.outage_length
-        self._tell_crowds(Round(self.started, list(self.outages)), out)
-
-    def _halt_and_resume(self, out: Outbox) -> None:
-        market = self.config.market
-        for symbol in self.config.classes:
-            if symbol in self.halts:
-                if self.halts[symbol][0] <= out.now:
-                    out.send(self.directory.halts(), self.halts.pop(symbol)[1])
-            elif self._happens(market.halts):
-                kind = ManualHalt if self.random.random() < MANUAL_SHARE else UnderlyingHalt
-                out.send(self.directory.halts(), kind(symbol, True))
-                self.halts[symbol] = (out.now + market.halt_length, kind(symbol, False))
-
-    def _happens(self, per_hour: float) -> bool:
-        return self.random.random() < per_hour * self.config.market.round / (3600 * SECOND)
+        for due, address, reset in self.resets:
+            if due <= out.now:
+                out.send(address, reset)
+        self.resets = [reset for reset in self.resets if reset[0] > out.now]
+        out.send_all(self.directory.halts(), self.news.take())
+        self._tell_crowds(round, out)
 
     def _tell_crowds(self, message: Message, out: Outbox) -> None:
         for crowd in self.crowds:

@@ -1,6 +1,7 @@
 """The machine that holds one class's participants, and keeps them in step with the conductor."""
 
 from collections import deque
+from datetime import timedelta
 from typing import cast
 
 from strikebook.actors.machine import DRIVER, Machine, Outbox
@@ -8,6 +9,7 @@ from strikebook.actors.messages import AddMaker
 from strikebook.engine.inputs import Inquire, ListSeries
 from strikebook.engine.message import Message
 from strikebook.engine.settings import Role
+from strikebook.sim.clock import FIRST_DAY
 from strikebook.sim.market.messages import (
     CONDUCTOR,
     Close,
@@ -48,7 +50,7 @@ class Crowd(Machine):
 
     def handle(self, source: str, message: Message, out: Outbox) -> None:
         if isinstance(message, Round):
-            self.participants.play(message.number, message.outages)
+            self.participants.play(message.number, message.outages, message.shock)
             self.rounds.append((message.number, self.floor.ref))
         elif isinstance(message, Probe):
             if message.number not in self.probes:
@@ -64,8 +66,11 @@ class Crowd(Machine):
 
     def _list(self, out: Outbox) -> None:
         config = self.config
+        # A chain was saved on some other day, so its expiries move by whole weeks.
+        first = min(series.expiry for series in config.series)
+        shift = timedelta(weeks=max(0, -((first - FIRST_DAY).days // 7)))
         for series in config.series:
-            expiry = series.expiry.isoformat()
+            expiry = (series.expiry + shift).isoformat()
             out.send(self.address, ListSeries(series.symbol, expiry, series.is_call, series.strike))
         for maker in self.participants.quoters.makers:
             appointment = AddMaker(maker.name, config.symbol, cast(Role, maker.role), config.arm)

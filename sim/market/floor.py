@@ -29,6 +29,8 @@ class Floor:
         """By slot; 0 for none."""
         self.now = 0
         self.is_halted = False
+        self.is_closed = False
+        self.is_open = [False] * len(self.models)
         self.quota: int = config.messages
         self.sent = 0
         self.ref = 0
@@ -36,7 +38,7 @@ class Floor:
         """Answers still due, by ref, oldest first."""
         self.letters: list[tuple[str, Message]] = []
 
-    def move(self) -> None:
+    def move(self, shock: float) -> None:
         """One round of the underlying: a random walk, with jumps."""
         settings = self.settings
         seconds = settings.round / SECOND
@@ -45,7 +47,7 @@ class Floor:
         )
         if self.chance(settings.jumps * seconds / 3600):
             change += self.random.gauss(0, settings.jump_size)
-        self.spot = min(max(self.spot * math.exp(change), 0.01), 1e6)
+        self.spot = min(max(self.spot * math.exp(change + shock), 0.01), 1e6)
 
     def value(self, series: int) -> int:
         return min(self.models[series].value(self.spot), HIGHEST_VALUE)

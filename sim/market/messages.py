@@ -1,6 +1,6 @@
 """The simulated market's settings, and what its machines say to each other and to the driver."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
@@ -23,6 +23,9 @@ PARTICIPANTS = "participants"
 BROKERS = ("BRK1", "BRK2", "BRK3", "BRK4")
 FIRMS = ("FIRM1", "FIRM2")
 MAKERS = tuple(f"MM{number}" for number in range(1, 13))
+CLEARING_NUMBERS = {name: f"{100 + at:05}" for at, name in enumerate((*BROKERS, *FIRMS, *MAKERS))}
+RESTRICTED_NUMBER = "00999"
+"""Only the first firm may give it up."""
 AWAY_MARKETS = tuple(f"AWAY{number}" for number in range(1, 17))
 
 Chance = Annotated[float, Meta(ge=0, le=1)]
@@ -54,6 +57,22 @@ class MarketSettings(Settings, frozen=True):
     outage_length: Pause = 3 * SECOND
     halts: Rate = 15.0
     halt_length: Pause = 2 * SECOND
+    limit_states: Rate = 15.0
+    paired_share: Chance = 0.03
+    error_share: Chance = 0.002
+    pre_opening: Pause = 0
+    help_desk_delay: Pause = SECOND
+
+
+class Happening(Settings, frozen=True):
+    """Something that the configuration makes happen to the whole market."""
+
+    kind: Literal["crash", "storm", "outage", "close"]
+    at: Chance
+    """As a share of the run."""
+    lasts: Pause = SECOND
+    size: Annotated[float, Meta(ge=0, le=0.9)] = 0.0
+    """A crash's whole fall, or the standard deviation of a storm's move in each round."""
 
 
 class CrowdConfig(Struct, frozen=True):
@@ -79,6 +98,7 @@ class ConductorConfig(Struct, frozen=True):
     messages: int
     rounds: int
     seed: int
+    events: tuple[Happening, ...]
 
 
 class Prepare(Message):
@@ -94,6 +114,8 @@ class Allow(Message):
 class Round(Message):
     number: int
     outages: list[str]
+    shock: float
+    """The logarithm of a move of every underlying."""
 
 
 class RoundDone(Message):

@@ -2,15 +2,21 @@
 
 from strikebook.engine.events import (
     Accepted,
+    AuctionStarted,
     AwayFill,
     Cancelled,
+    Closed,
     Fill,
     Halted,
+    Imbalance,
+    Opened,
     Pending,
+    PreOpening,
     Purged,
     Quoted,
     Rejected,
     Resuming,
+    SideBlocked,
     Trade,
 )
 from strikebook.engine.message import Message
@@ -31,14 +37,13 @@ class Participants:
         self.orders_due = 0.0
         self.trades = 0
 
-    def play(self, number: int, outages: list[str]) -> None:
+    def play(self, number: int, outages: list[str], shock: float) -> None:
         """One round. It ends with this class's share of the run's messages sent so far."""
         floor = self.floor
         for market in self.quoters.away:
             market.is_down = market.name in outages
         self.answer_routes()
-        if not floor.is_halted:
-            floor.move()
+        floor.move(shock)
         self.quoters.reenter()
         goal = floor.quota * number // self.rounds
         self.orders_due += max(0, goal - floor.sent) * floor.settings.order_share
@@ -90,6 +95,7 @@ class Participants:
             self.takers.ended(message.member, message.id, message.qty)
         elif isinstance(message, Rejected):
             floor.answered(message.ref, 1)
+            self.quoters.refused(message.member, message.ref)
             self.takers.rejected(message.member, message.id, message.ref)
         elif isinstance(message, Nbbos):
             floor.follow_nbbo(message.sides)
@@ -104,7 +110,24 @@ class Participants:
         elif isinstance(message, Purged):
             self.quoters.purged(message.member)
         else:
-            floor.is_halted = isinstance(message, Halted)
+            self._follow_state(message)
+
+    def _follow_state(self, news: Message) -> None:
+        floor = self.floor
+        if isinstance(news, Opened):
+            floor.is_open[news.series] = True
+        elif isinstance(news, AuctionStarted):
+            self.quoters.respond(news.series, news.side, news.qty, news.price, True)
+            self.takers.respond(news.series, news.side, news.qty, news.price)
+        elif isinstance(news, Imbalance):
+            self.quoters.respond(news.series, news.side, news.imbalance, news.price, False)
+        elif isinstance(news, SideBlocked):
+            self.quoters.blocked(news.member)
+        else:
+            floor.is_halted = isinstance(news, (Halted, Closed))
+            floor.is_closed = isinstance(news, Closed)
+            if floor.is_halted:
+                floor.is_open = [False] * len(floor.is_open)
 
     def _publish_away(self, is_paid: bool) -> None:
         """A quote that an ISO changed is a message too, so none is sent once the run is full."""
@@ -117,6 +140,12 @@ class Participants:
 REACTED_TO: frozenset[type[Message]] = frozenset(
     (
         Accepted,
+        AuctionStarted,
+        Closed,
+        Imbalance,
+        Opened,
+        PreOpening,
+        SideBlocked,
         AwayFill,
         AwayOrder,
         Cancelled,

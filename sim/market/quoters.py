@@ -3,8 +3,8 @@
 from typing import Final
 
 from strikebook.engine.events import Fill
-from strikebook.engine.inputs import BulkQuote, Equote, Reenter
-from strikebook.engine.prices import BUY, SELL
+from strikebook.engine.inputs import BulkQuote, Equote, Reenter, ResetSides
+from strikebook.engine.prices import BUY, CENT, SELL
 from strikebook.engine.quotes import MAX_BULK, STRIDE
 from strikebook.routing.away_market import AwayMarket
 from strikebook.sim.market.floor import Floor
@@ -14,6 +14,7 @@ QUOTING: Final = -1
 REENTERING: Final = -2
 MOST_POSITION: Final = 200
 HEDGE_CHANCE: Final = 0.05
+RESPONSE_CHANCE: Final = 0.4
 AWAY_REQUOTE_CHANCE: Final = 0.4
 
 
@@ -85,11 +86,31 @@ class Quoters:
             self.hit.append(series)
         price = floor.nbbo[2 * series + fill.side]
         if not fill.id and price and floor.chance(HEDGE_CHANCE) and floor.spend(1):
-            maker.equotes += 1
-            side = SELL if fill.side == BUY else BUY
-            id = f"E{maker.equotes}"
-            equote = Equote(floor.next_ref(1), maker.name, id, series, side, fill.qty, price)
-            floor.send(self.address, equote)
+            floor.send(self.address, self._equote(maker, series, 1 - fill.side, fill.qty, price))
+
+    def respond(self, series: int, side: int, qty: int, price: int, in_pennies: bool) -> None:
+        """To an auction or an imbalance on this side: some makers match or improve the price."""
+        floor = self.floor
+        for maker in self.makers:
+            if floor.chance(RESPONSE_CHANCE) and floor.spend(1):
+                step = floor.below(3) * CENT * (1 if side == SELL else -1) if in_pennies else 0
+                size = max(1, qty // (1 + floor.below(3)))
+                equote = self._equote(maker, series, 1 - side, size, max(CENT, price + step))
+                equote.tif = "aoc" if in_pennies or floor.chance(0.7) else "opg"
+                floor.send(self.address, equote)
+
+    def blocked(self, member: str) -> None:
+        floor = self.floor
+        if floor.spend(1):
+            floor.send(
+                floor.directory.arm(member), ResetSides(floor.next_ref(1), member, floor.symbol)
+            )
+
+    def refused(self, member: str, ref: int) -> None:
+        """A maker that is locked out tries again later."""
+        maker = self.by_name.get(member)
+        if maker is not None and maker.reentry_ref == ref:
+            self.purged(member)
 
     def purged(self, member: str) -> None:
         self.by_name[member].back_at = self.floor.now + self.floor.settings.reentry_delay
@@ -108,6 +129,11 @@ class Quoters:
                 notice = Reenter(maker.reentry_ref, maker.name, floor.symbol)
                 floor.send(floor.directory.arm(maker.name), notice)
 
+    def _equote(self, maker: Maker, series: int, side: int, qty: int, price: int) -> Equote:
+        maker.equotes += 1
+        id = f"E{maker.equotes}"
+        return Equote(self.floor.next_ref(1), maker.name, id, series, side, qty, price)
+
     def _requote(self, series: int) -> None:
         floor = self.floor
         value = floor.value(series)
@@ -119,7 +145,7 @@ class Quoters:
         if is_led:
             return
         for maker in self.makers:
-            if maker.back_at == QUOTING and floor.spend(2):
+            if maker.back_at == QUOTING and not floor.is_closed and floor.spend(2):
                 self._quote(maker, series, value, half)
 
     def _is_due(self, market: AwayMarket, series: int, value: int) -> bool:
@@ -147,7 +173,7 @@ class Quoters:
         sides = maker.sides
         sides.append(2 * series)
         sides.append(bid)
-        sides.append(maker.min_size + 20 + (luck >> 2 & 63) if bid else 0)
+        sides.append(maker.min_size + 20 + (luck >> 2 & 63))
         sides.append(2 * series + 1)
         sides.append(floor.ticks.above(centre + half - 1))
         sides.append(maker.min_size + 20 + (luck >> 8))

@@ -2,14 +2,16 @@
 
 from typing import Final
 
-from strikebook.engine.inputs import CancelOrder, NewOrder, ReplaceOrder
-from strikebook.engine.prices import BUY, price_of, rank_of
+from strikebook.actors.messages import MassCancel
+from strikebook.engine.inputs import CancelOrder, NewOrder, PairedOrder, ReplaceOrder, Review
+from strikebook.engine.prices import BUY, DOLLAR, price_of, rank_of
 from strikebook.sim.market.floor import Floor
-from strikebook.sim.market.messages import BROKERS, FIRMS
+from strikebook.sim.market.messages import BROKERS, FIRMS, RESTRICTED_NUMBER
 
 MOST_OPEN: Final = 120
 SIZES: Final = (1, 1, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 5, 5, 10, 10, 10, 20, 50)
 EXIT_CHANCE: Final = 0.25
+MASS_CANCEL_CHANCE: Final = 0.003
 
 
 class Working:
@@ -28,6 +30,8 @@ class Takers:
         self.counts = dict.fromkeys((*BROKERS, *FIRMS), 0)
         self.monitors = {name: floor.directory.monitor(name) for name in self.counts}
         self.working: dict[tuple[str, str], Working] = {}
+        self.blunders: list[tuple[str, str]] = []
+        self.reviews: list[tuple[str, str]] = []
         self.exits: list[tuple[int, int, int, int]] = []
         """Series, side, size and price of the positions that customers want to close."""
 
@@ -37,16 +41,35 @@ class Takers:
         if not floor.spend(1):
             return False
         luck = floor.below(100)
-        if self.exits:
+        if self.reviews:
+            member, id = self.reviews.pop()
+            review = Review(
+                floor.next_ref(1), member, id, "catastrophic" if luck < 20 else "obvious"
+            )
+            floor.send(floor.directory.option_class(floor.symbol), review)
+        elif self.exits:
             series, side, qty, price = self.exits.pop()
             self._send(self._order(BROKERS[series % len(BROKERS)], series, side, qty, price))
         elif len(self.working) >= MOST_OPEN or (self.working and luck < 25):
             self._cancel()
         elif self.working and luck < 35:
             self._replace()
+        elif floor.chance(floor.settings.paired_share):
+            self._send_paired()
+        elif floor.chance(floor.settings.error_share):
+            self._blunder()
         else:
             self._send(self._new_order())
         return True
+
+    def respond(self, series: int, side: int, qty: int, price: int) -> None:
+        """Now and then a firm or a customer answers an auction."""
+        floor = self.floor
+        if floor.chance(0.3) and floor.spend(1):
+            member = FIRMS[0] if floor.chance(0.7) else BROKERS[0]
+            order = self._order(member, series, 1 - side, max(1, qty // 2), price)
+            order.tif = "aoc"
+            self._send(order)
 
     def probe(self) -> int:
         """Send an IOC bid that is most unlikely to trade; return its ref."""
@@ -58,6 +81,9 @@ class Takers:
         return order.ref
 
     def filled(self, member: str, id: str, qty: int, price: int) -> None:
+        if (member, id) in self.blunders:
+            self.blunders.remove((member, id))
+            self.reviews.append((member, id))
         working = self.working.get((member, id))
         if working is None:
             return
@@ -92,7 +118,12 @@ class Takers:
         takes = style < 40
         price = self._price(series, side, takes)
         order = self._order(member, series, side, SIZES[floor.below(len(SIZES))], price)
-        if style < 5 and not is_firm:
+        order.is_closing = floor.chance(0.3)
+        if is_firm and floor.chance(0.02):
+            order.give_up = RESTRICTED_NUMBER
+        if not floor.is_open[series] and style >= 70:
+            order.tif = "opg"
+        elif style < 5 and not is_firm:
             order.price = None
         elif style < 14:
             order.tif = "ioc"
@@ -110,6 +141,50 @@ class Takers:
                 order.directed = self.lead_makers[habit % len(self.lead_makers)]
         return order
 
+    def _send_paired(self) -> None:
+        """Mostly PRIME, stopped at the NBBO; sometimes a solicitation or a cross inside it."""
+        floor = self.floor
+        series, side, luck = floor.popular_series(), floor.below(2), floor.below(100)
+        member = BROKERS[floor.below(len(BROKERS))]
+        price = floor.nbbo[2 * series + 1 - side] or floor.ticks.above(floor.value(series))
+        ids = (self._new_id(member), self._new_id(member))
+        qty = 10 * SIZES[floor.below(len(SIZES))]
+        order = PairedOrder(
+            floor.next_ref(1),
+            member,
+            ids[0],
+            ids[1],
+            floor.symbol,
+            series,
+            side,
+            qty,
+            price,
+            "prime",
+        )
+        order.origin = "customer"
+        order.auto_match = luck < 35
+        order.last_priority = 35 <= luck < 42
+        order.iso = 42 <= luck < 47
+        if luck >= 80:
+            order.kind = "customer" if luck < 88 else "qcc" if luck < 93 else "solicitation"
+            order.qty += 0 if order.kind == "customer" else 1000
+            order.price = price_of(floor.ticks.behind(rank_of(side, price))) or price
+        floor.send(self.monitors[member], order)
+
+    def _blunder(self) -> None:
+        """A large ISO far through the market, whose sender then asks for a review."""
+        floor = self.floor
+        series = floor.popular_series()
+        price = floor.ticks.above(floor.value(series) * 3 // 2 + DOLLAR)
+        order = self._order(FIRMS[1], series, BUY, 600, price)
+        order.iso = True
+        self.blunders = [*self.blunders[-3:], (order.member, order.id)]
+        self._send(order)
+
+    def _new_id(self, member: str) -> str:
+        self.counts[member] += 1
+        return f"{self.floor.symbol}-{self.counts[member]}"
+
     def _price(self, series: int, side: int, takes: bool) -> int:
         """At or through the other side of the NBBO, or else around its own side."""
         floor = self.floor
@@ -125,8 +200,7 @@ class Takers:
 
     def _order(self, member: str, series: int, side: int, qty: int, price: int) -> NewOrder:
         floor = self.floor
-        self.counts[member] += 1
-        id = f"{floor.symbol}-{self.counts[member]}"
+        id = self._new_id(member)
         order = NewOrder(floor.next_ref(1), member, id, floor.symbol, series, side, qty, price)
         order.origin = "firm" if member in FIRMS else "customer"
         return order
@@ -139,6 +213,10 @@ class Takers:
         """Mostly the oldest order; sometimes the newest, which may still be out on a route."""
         keys = list(self.working)
         member, id = keys[-1] if self.floor.chance(0.2) else keys[0]
+        if self.floor.chance(MASS_CANCEL_CHANCE):
+            request = MassCancel(self.floor.next_ref(1), member, self.floor.symbol, False)
+            self.floor.send(self.monitors[member], request)
+            return
         del self.working[member, id]
         self.floor.send(self.monitors[member], CancelOrder(self.floor.next_ref(1), member, id))
 

@@ -1,6 +1,7 @@
 """`expect` lines, and events in the same written form, so that the two compare as text."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from strikebook.engine.prices import format_price
@@ -84,8 +85,8 @@ def differences(expected: Expected, records: list[Record]) -> tuple[list[str], l
     for is_wanted, fields in expected.details:
         named = [record for record in records if record["event"] == fields["event"]]
         if is_wanted != any(_has(record, fields) for record in named):
-            wanted = f"{'' if is_wanted else 'no '}{_pairs(fields, fields)}"
-            return [wanted], [_pairs(record, fields) for record in named]
+            wanted = f"{'' if is_wanted else 'no '}{pairs(fields, fields)}"
+            return [wanted], [pairs(record, fields) for record in named]
     return None
 
 
@@ -99,9 +100,9 @@ def _text(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _pairs(record: Record, fields: dict[str, str]) -> str:
-    pairs = [f"{name}={_text(record.get(name))}" for name in fields if name != "event"]
-    return " ".join([record["event"], *pairs])
+def pairs(record: Record, fields: Iterable[str]) -> str:
+    words = [f"{name}={_text(record.get(name))}" for name in fields if name != "event"]
+    return " ".join([record["event"], *words])
 
 
 def _lines(events: Counter[Key]) -> list[str]:

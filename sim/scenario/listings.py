@@ -8,7 +8,7 @@ from typing import NamedTuple, get_args
 from strikebook.actors import roles
 from strikebook.actors.directory import Directory
 from strikebook.actors.messages import AddMaker, AddMember
-from strikebook.engine.inputs import ListClass, ListSeries
+from strikebook.engine.inputs import ListSeries
 from strikebook.engine.message import Message
 from strikebook.engine.prices import MAX_PRICE
 from strikebook.engine.rulebook import RULEBOOKS
@@ -68,16 +68,12 @@ class Listings:
             raise ValueError(f"a setting is missing; expected: {words.usage}")
         settings = self.settings = values.override(self.settings, _only(given, VENUE_FIELDS))
         self.defaults = values.override(self.defaults, _only(given, CLASS_FIELDS))
-        update_classes = sending(
-            *(
-                (self.directory.option_class(name), ListClass(values.override(self.defaults, own)))
-                for name, own in self.classes.items()
-            )
-        )
+        classes = {name: values.override(self.defaults, own) for name, own in self.classes.items()}
 
         def apply(stage: Stage) -> None:
             roles.configure(self.directory, settings, stage.out)
-            update_classes(stage)
+            for name, rules in classes.items():
+                roles.list_class(self.directory, name, rules, stage.out)
 
         return apply
 
@@ -110,7 +106,10 @@ class Listings:
 
     def add_member(self, words: Words) -> Action:
         name = _new("member", words.name("member"), self.members)
-        given = words.options([*get_args(Role), *LIMIT_FIELDS, *ARM_FIELDS])
+        given = words.options([*get_args(Role), *LIMIT_FIELDS, *ARM_FIELDS, "group", "clearing"])
+        group = given.get("group", "")
+        if group and group not in self.members:
+            raise values.unknown("group owner", group, self.members)
         arm = self.members[name] = values.override(ArmSettings(), _only(given, ARM_FIELDS))
         limits = values.override(OrderLimits(), _only(given, LIMIT_FIELDS))
         appointments: dict[str, Role] = {}
@@ -124,7 +123,10 @@ class Listings:
                     raise ValueError(f"{symbol} already has a plmm, {self._primaries[symbol]}")
                 appointments[symbol] = role
         return sending(
-            (self.directory.monitor(name), AddMember(name, limits)),
+            (
+                self.directory.monitor(name),
+                AddMember(name, limits, group, given.get("clearing", "")),
+            ),
             *(
                 (self.directory.arm(name), AddMaker(name, symbol, role, arm))
                 for symbol, role in appointments.items()

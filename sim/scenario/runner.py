@@ -28,7 +28,7 @@ class Mismatch(NamedTuple):
         return "\n".join([self.where, *(f"    {a:<{width}}  |  {b}".rstrip() for a, b in rows)])
 
 
-def play(script: Script, runtime: Runtime) -> Iterator[Record | Mismatch]:
+def play(script: Script, runtime: Runtime, audits: bool = False) -> Iterator[Record | Mismatch]:
     listings = script.trading.listings
     symbols = list(listings.classes)
     machines = venue_machines(listings.directory, symbols, -(-len(symbols) // MOST_CLASS_ACTORS))
@@ -41,6 +41,8 @@ def play(script: Script, runtime: Runtime) -> Iterator[Record | Mismatch]:
         yield from ({"file": script.path, "line": step.line, **record} for record in records)
         if script.has_expectations:
             yield from _check(script, step, stage, records)
+    if audits and (violations := stage.recorder.findings.violations):
+        yield Mismatch(f"{script.path}: the audit", [], violations)
     runtime.stop()
     runtime.erase()
 

@@ -1,15 +1,19 @@
 """Reads a whole scenario file into steps, so that a bad line stops it before anything runs."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import time
 
 from strikebook.cluster.errors import BadInput
 from strikebook.engine.prices import format_price
 from strikebook.engine.rulebook import RULEBOOKS
 from strikebook.sim import values
 from strikebook.sim.printing import event_names
+from strikebook.sim.records.recorder import COLUMNS
 from strikebook.sim.scenario.expectations import FORMS, Expected, read_event, written_side
 from strikebook.sim.scenario.listings import Action, Listings
+from strikebook.sim.scenario.staff import Staff
 from strikebook.sim.scenario.stage import Stage
 from strikebook.sim.scenario.trading import QUOTE_SIDES, Trading, read_side
 from strikebook.sim.scenario.words import Words
@@ -27,24 +31,35 @@ USAGE = {
     "series": "series NAME CLASS DATE call|put STRIKE",
     "member": "member NAME [plmm=CLASS,...] [lmm=...] [rmm=...] [SETTING=VALUE...]",
     "open": "open",
-    "wait": "wait DURATION",
-    "underlying": "underlying CLASS halt|resume",
+    "wait": "wait DURATION|HH:MM[:SS]",
+    "underlying": "underlying CLASS open|halt|pause|resume|limit-state|straddle|normal|ssr",
+    "index": "index VALUE close=VALUE",
     "halt": "halt [CLASS]",
     "resume": "resume [CLASS]",
     "away": "away MARKET SERIES [bid=QTY@PRICE] [ask=QTY@PRICE] [fade] [firm=QTY]",
     "market": "market MARKET [latency=DURATION] [down|up]",
     "quote": "quote MEMBER SERIES [bid=QTY@PRICE|none] [ask=QTY@PRICE|none] [post-only]",
-    "equote": "equote ID MEMBER buy|sell QTY SERIES PRICE [iso]",
+    "equote": "equote ID MEMBER buy|sell QTY SERIES PRICE [tif=ioc|aoc|opg] [iso]",
+    "prime": "prime ID MEMBER buy|sell QTY SERIES PRICE contra=ID [OPTION...]",
+    "cross": "cross ID MEMBER buy|sell QTY SERIES PRICE contra=ID kind=customer|qcc",
     "order": "order ID MEMBER buy|sell QTY SERIES PRICE|market [OPTION...]",
     "cancel": "cancel ID",
     "replace": "replace ID [qty=N] [price=P]",
-    "reenter": "reenter MEMBER CLASS",
+    "reenter": "reenter MEMBER CLASS [ssp]",
+    "mass-cancel": "mass-cancel MEMBER [CLASS] [block]",
+    "pull-quotes": "pull-quotes MEMBER [CLASS] [equotes]",
+    "reset": "reset MEMBER",
+    "rates": "rates MEMBER pause|restart|clear",
+    "clearing": "clearing NUMBER [authorized=MEMBER,...|none] [now]",
+    "review": "review ID [catastrophic|official|malfunction|agreed=PRICE|nullify] [tp=PRICE]",
+    "survey": "survey DURATION [penalty=P] [contracts=N] [notional=P] [trades=N]",
+    "report": "report clearing|open-close|liquidity-takers|obligations",
     "arm": "arm MEMBER CLASS SETTING=VALUE...",
     "show": "show SERIES",
     "kill": "kill CLASS|nbbo|router|order-monitor|arm|halts",
     "expect": "expect EVENT ...",
 }
-NOT_BUILT = ("strategy", "stock", "prime", "cross", "review")
+NOT_BUILT = ("strategy", "stock")
 VENUES = ("emerald", "sapphire", "pearl")
 
 
@@ -108,7 +123,10 @@ class Script:
             "wait": self._wait,
             "arm": trading.set_arm,
         }
-        return commands.get(verb) or getattr(trading, verb)
+        method = verb.replace("-", "_")
+        return (
+            commands.get(verb) or getattr(trading, method, None) or getattr(Staff(trading), method)
+        )
 
     def _venue(self, words: Words) -> Action:
         venue = words.keyword("venue", VENUES)
@@ -118,7 +136,10 @@ class Script:
         return lambda _: None
 
     def _wait(self, words: Words) -> Action:
-        length = values.duration("wait", words.take("duration"))
+        text = words.take("duration")
+        if re.fullmatch(r"([01][0-9]|2[0-3])(:[0-5][0-9]){1,2}", text):
+            return lambda stage: stage.wait_until(time.fromisoformat(text))
+        length = values.duration("wait", text)
         self._waited += length
         if self._waited > LONGEST_RUN:
             raise ValueError("a scenario waits 50 years at most")
@@ -143,8 +164,9 @@ class Script:
             expected.events[key] += qty
         else:
             words.usage = f"expect {kind} NAME [FIELD=VALUE...]"
-            name = values.choice("event", words.take("event"), event_names())
-            fields = words.options(event_names()[name])
+            known = event_names() | COLUMNS
+            name = values.choice("event", words.take("event"), known)
+            fields = words.options(known[name])
             expected.details.append((kind == "event", {"event": name, **fields}))
         words.left.clear()
 

@@ -1,19 +1,23 @@
 """One scenario's exchange, with the world around it: the clock and the away markets."""
 
 from collections.abc import Callable
+from datetime import time, timedelta
 
 from strikebook.actors.alarms import Alarms
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import Outbox
-from strikebook.actors.messages import Alarm, OpenAll, Tick
+from strikebook.actors.messages import AddMember, OpenAll
 from strikebook.cluster.codec import encode_packet, packet_decoder
 from strikebook.cluster.runtime import Runtime
-from strikebook.engine.events import Abbos, Tops
+from strikebook.engine import trading_calendar as calendar
+from strikebook.engine.events import Abbos, Alarm, Tops
+from strikebook.engine.inputs import Tick
 from strikebook.engine.message import Event, Message
 from strikebook.routing.away_market import AwayMarket
 from strikebook.routing.messages import AwayOrder, Nbbos
-from strikebook.sim.clock import OPENING, START
+from strikebook.sim.clock import START
 from strikebook.sim.printing import Record, format_time, record_of, sides_of
+from strikebook.sim.records.recorder import Recorder
 from strikebook.sim.scenario.port import PORT, Relay
 
 
@@ -27,6 +31,9 @@ class Stage:
         self.away: dict[tuple[str, str], AwayMarket] = {}
         self.latencies: dict[str, int] = {}
         self.outages: dict[str, bool] = {}
+        self.recorder = Recorder()
+        self.classes_of: dict[int, str] = {}
+        """The class that each request is for, by ref."""
         self._records: list[Record] = []
         self._nbbo: dict[tuple[str, str], Record] = {}
 
@@ -49,8 +56,19 @@ class Stage:
         self.out.now = end
 
     def open(self) -> None:
-        self.wait(max(0, OPENING - self.out.now))
+        session = calendar.session_of(self.out.now)
+        self.wait(max(0, calendar.moment(session, calendar.OPENING) - self.out.now))
         self.out.send(self.directory.halts(), OpenAll())
+
+    def wait_until(self, clock: time) -> None:
+        """The next time, on any day, that an Eastern clock shows this."""
+        today = calendar.day_of(self.out.now)
+        moments = (calendar.moment(today + timedelta(days), clock) for days in (0, 1))
+        self.wait(min(at for at in moments if at >= self.out.now) - self.out.now)
+
+    def report(self, name: str) -> None:
+        rows = self.recorder.rows(name, self.out.now)
+        self._records += [{"event": name, **row} for row in rows]
 
     def away_market(self, name: str, symbol: str) -> AwayMarket:
         return self.away.setdefault((name, symbol), AwayMarket(name, symbol))
@@ -85,6 +103,9 @@ class Stage:
             return
         self.out = Outbox(now)
         relays = [Relay(to, encode_packet(now, messages)) for to, messages in packets.items()]
+        for address, messages in packets.items():
+            for message in messages:
+                self._note_sent(address, message)
         self.runtime.inject(PORT, now, relays)
         self.runtime.settle()
         heard = [relay for _, _, relay in self.runtime.collect() if isinstance(relay, Relay)]
@@ -92,9 +113,25 @@ class Stage:
             for message in packet_decoder().decode(relay.packet)[1]:
                 self._hear(relay.peer, message)
 
+    def _note_sent(self, address: str, message: Message) -> None:
+        ref = getattr(message, "ref", 0)
+        symbol = (
+            self._class_at(address) or getattr(message, "symbol", None) or self.classes_of.get(ref)
+        )
+        if isinstance(message, AddMember):
+            self.recorder.clearing_numbers[message.member] = message.clearing
+        elif symbol:
+            self.classes_of[ref] = symbol
+            self.recorder.sent(symbol, self.out.now, [message])
+
+    def _class_at(self, address: str) -> str:
+        return self.directory.symbol_of(address) if ".class." in address else ""
+
     def _hear(self, source: str, message: Message) -> None:
-        symbol = self.directory.symbol_of(source) if ".class." in source else ""
-        time = {"time": format_time(self.out.now)}
+        symbol = self._class_at(source)
+        if about := symbol or self.classes_of.get(getattr(message, "ref", -1)):
+            self.recorder.received(about, self.out.now, [message])
+        stamp = {"time": format_time(self.out.now)}
         if isinstance(message, Alarm):
             self.alarms.add(message.at, source)
         elif isinstance(message, AwayOrder):
@@ -103,11 +140,11 @@ class Stage:
             self.alarms.add(market.receive(self.out.now, source, message), PORT)
         elif isinstance(message, Nbbos):
             for record in sides_of(message, self.series[message.symbol]):
-                self._nbbo[record["symbol"], record["side"]] = record | time
+                self._nbbo[record["symbol"], record["side"]] = record | stamp
         elif isinstance(message, Tops):
-            self._records += [record | time for record in sides_of(message, self.series[symbol])]
+            self._records += [record | stamp for record in sides_of(message, self.series[symbol])]
         elif isinstance(message, Event) and not isinstance(message, Abbos):
-            self._record(record_of(message, symbol, self.series.get(symbol, [])) | time)
+            self._record(record_of(message, symbol, self.series.get(symbol, [])) | stamp)
 
     def _record(self, record: Record) -> None:
         """A quote is one command, so it is rejected once even if both of its sides are."""

@@ -1,17 +1,19 @@
-"""The scenario commands by which members, away markets and the exchange's staff act."""
+"""The scenario commands by which members and away markets act."""
 
 from itertools import count
-from typing import get_args
+from typing import Any, NamedTuple, get_args
 
-from strikebook.actors.messages import ManualHalt, UnderlyingHalt
 from strikebook.engine.inputs import (
     BulkQuote,
     CancelOrder,
     Equote,
     NewOrder,
     Origin,
+    PairedOrder,
     Reenter,
     ReplaceOrder,
+    ResetSides,
+    Review,
     SetArm,
     Show,
     TimeInForce,
@@ -28,19 +30,26 @@ from strikebook.sim.scenario.words import Words
 QUOTE_SIDES = {"bid": BUY, "ask": SELL}
 
 
+class Owner(NamedTuple):
+    member: str
+    symbol: str
+    is_equote: bool = False
+
+
 class Trading:
     def __init__(self, listings: Listings) -> None:
         self.listings = listings
         self.directory = listings.directory
         self.refs = count(1)
-        self.owners: dict[str, str] = {}
+        self.owners: dict[str, Owner] = {}
         self.arm: dict[tuple[str, str], ArmSettings] = {}
 
     def order(self, words: Words) -> Action:
         id, member, side, qty, series = self._terms(words)
         limit = words.take("price")
         given = words.options(
-            ("origin", "tif", "protect", "directed"), ("dnr", "iso", "post-only", "attributable")
+            ("origin", "tif", "protect", "directed", "give-up"),
+            ("dnr", "iso", "post-only", "attributable", "closing"),
         )
         directed = given.get("directed", "")
         if directed and directed not in self.listings.members:
@@ -64,30 +73,75 @@ class Trading:
             if "protect" in given
             else None,
             directed=directed,
+            is_closing="closing" in given,
+            give_up=given.get("give-up", ""),
         )
-        self.owners.setdefault(id, member)
+        self.owners.setdefault(id, Owner(member, series.symbol))
         return sending((self.directory.monitor(member), order))
 
     def equote(self, words: Words) -> Action:
         id, member, side, qty, series = self._terms(words)
         price = values.price("price", words.take("price"))
-        is_iso = "iso" in words.options((), ("iso",))
-        equote = Equote(next(self.refs), member, id, series.number, side, qty, price, is_iso)
+        given = words.options(("tif",), ("iso",))
+        equote = Equote(
+            next(self.refs), member, id, series.number, side, qty, price, "iso" in given
+        )
+        equote.tif = values.choice("tif", given.get("tif", "ioc"), ("ioc", "aoc", "opg"))
+        self.owners.setdefault(id, Owner(member, series.symbol, is_equote=True))
         return sending((self.directory.option_class(series.symbol), equote))
+
+    def prime(self, words: Words) -> Action:
+        flags = ("last-priority", "iso", "solicitation")
+        order, given = self._paired(words, ("origin",), flags, ("auto-match",))
+        order.kind = "solicitation" if "solicitation" in given else "prime"
+        order.origin = values.choice("origin", given.get("origin", "firm"), get_args(Origin))
+        order.auto_match = "auto-match" in given
+        if given.get("auto-match"):
+            order.match_limit = values.price("auto-match", given["auto-match"])
+        order.last_priority = "last-priority" in given
+        order.iso = "iso" in given
+        return sending((self.directory.monitor(order.member), order))
+
+    def cross(self, words: Words) -> Action:
+        order, given = self._paired(words, ("kind", "origin"), (), ())
+        if "kind" not in given:
+            raise ValueError(f"kind is missing; expected: {words.usage}")
+        order.kind = values.choice("kind", given["kind"], ("customer", "qcc"))
+        order.origin = values.choice("origin", given.get("origin", "firm"), get_args(Origin))
+        return sending((self.directory.monitor(order.member), order))
 
     def cancel(self, words: Words) -> Action:
         id = words.name("order ID")
-        member = self._owner(id)
-        return sending((self.directory.monitor(member), CancelOrder(next(self.refs), member, id)))
+        return self._amending(CancelOrder(next(self.refs), self._owner(id).member, id))
 
     def replace(self, words: Words) -> Action:
         id = words.name("order ID")
-        member = self._owner(id)
         given = words.options(("qty", "price"))
         qty = values.whole_number("qty", given["qty"]) if "qty" in given else None
         price = values.price("price", given["price"]) if "price" in given else None
-        request = ReplaceOrder(next(self.refs), member, id, qty, price)
-        return sending((self.directory.monitor(member), request))
+        return self._amending(ReplaceOrder(next(self.refs), self._owner(id).member, id, qty, price))
+
+    def review(self, words: Words) -> Action:
+        """A member's name stands for its quotes, in every class."""
+        id = words.known("order", [*self.owners, *self.listings.members])
+        given = words.options(("tp", "agreed"), ("catastrophic", "official", "malfunction"))
+        kinds = [name for name in given if name != "tp"]
+        if len(kinds) > 1 or {"tp", "agreed"} <= given.keys():
+            raise ValueError(f"expected: {words.usage}")
+        text = given.get("tp") or given.get("agreed", "0")
+        price = 0 if text.lower() == "nullify" else values.price("price", text)
+        kind: Any = kinds[0] if kinds else "obvious"
+        owner = self.owners.get(id)
+        member, symbols = (owner.member, [owner.symbol]) if owner else (id, self.listings.classes)
+        return sending(
+            *(
+                (
+                    self.directory.option_class(symbol),
+                    Review(next(self.refs), member, id, kind, price),
+                )
+                for symbol in symbols
+            )
+        )
 
     def quote(self, words: Words) -> Action:
         member = words.known("member", self.listings.members)
@@ -106,7 +160,8 @@ class Trading:
     def reenter(self, words: Words) -> Action:
         member = words.known("member", self.listings.members)
         symbol = words.known("class", self.listings.classes)
-        return sending((self.directory.arm(member), Reenter(next(self.refs), member, symbol)))
+        kind = ResetSides if words.options((), ("ssp",)) else Reenter
+        return sending((self.directory.arm(member), kind(next(self.refs), member, symbol)))
 
     def set_arm(self, words: Words) -> Action:
         member = words.known("member", self.listings.members)
@@ -151,37 +206,40 @@ class Trading:
 
         return change
 
-    def underlying(self, words: Words) -> Action:
-        symbol = words.known("class", self.listings.classes)
-        news = words.keyword("news", ("halt", "resume", "open", "limit-state", "normal", "ssr"))
-        if news not in ("halt", "resume"):
-            raise ValueError(f"this release does not have `underlying {news}`")
-        for side, text in words.options(QUOTE_SIDES).items():
-            values.price(side, text)
-        return sending((self.directory.halts(), UnderlyingHalt(symbol, news == "halt")))
-
-    def halt(self, words: Words) -> Action:
-        return self._manual(words, halted=True)
-
-    def resume(self, words: Words) -> Action:
-        return self._manual(words, halted=False)
-
     def show(self, words: Words) -> Action:
         return self.showing(self._series(words))
 
     def showing(self, series: Series) -> Action:
         return sending((self.directory.option_class(series.symbol), Show(series.number)))
 
-    def kill(self, words: Words) -> Action:
-        roles = self.directory.shard_counts()
-        name = words.known("class or role", [*self.listings.classes, *roles])
-        is_class = name in self.listings.classes
-        machine = self.directory.option_class(name) if is_class else self.directory.shards(name)[0]
-        return lambda stage: stage.kill(machine)
+    def _paired(
+        self, words: Words, valued: tuple[str, ...], flags: tuple[str, ...], either: tuple[str, ...]
+    ) -> tuple[PairedOrder, dict[str, str]]:
+        id, member, side, qty, series = self._terms(words)
+        price = values.price("price", words.take("price"))
+        given = words.options(("contra", "give-up", *valued, *either), (*flags, *either))
+        if "contra" not in given:
+            raise ValueError(f"contra is missing; expected: {words.usage}")
+        contra = Words([given["contra"]], words.usage).name("contra ID")
+        for name in (id, contra):
+            self.owners.setdefault(name, Owner(member, series.symbol))
+        terms = (member, id, contra, series.symbol, series.number, side, qty, price)
+        return PairedOrder(
+            next(self.refs), *terms, "prime", give_up=given.get("give-up", "")
+        ), given
 
-    def _manual(self, words: Words, halted: bool) -> Action:
-        symbol = words.known("class", self.listings.classes) if words.left else None
-        return sending((self.directory.halts(), ManualHalt(symbol, halted)))
+    def _amending(self, request: CancelOrder | ReplaceOrder) -> Action:
+        owner = self._owner(request.id)
+        address = self.directory.monitor(owner.member)
+        send = sending(
+            (self.directory.option_class(owner.symbol) if owner.is_equote else address, request)
+        )
+
+        def amend(stage: Stage) -> None:
+            stage.classes_of[request.ref] = owner.symbol
+            send(stage)
+
+        return amend
 
     def _terms(self, words: Words) -> tuple[str, str, int, int, Series]:
         id = words.name("order ID")
@@ -198,9 +256,9 @@ class Trading:
     def _series(self, words: Words) -> Series:
         return self.listings.series[words.known("series", self.listings.series)]
 
-    def _owner(self, id: str) -> str:
+    def _owner(self, id: str) -> Owner:
         """A request for an order that nobody sent comes from the first member, and is refused."""
-        return self.owners.get(id, next(iter(self.listings.members), ""))
+        return self.owners.get(id, Owner(next(iter(self.listings.members), ""), ""))
 
 
 def read_side(text: str) -> tuple[int, int]:

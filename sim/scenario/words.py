@@ -45,9 +45,9 @@ class Words:
             name = values.choice("option", word, [*valued, *flags])
             if name in found:
                 raise ValueError(f"{name} is given twice")
-            if name in flags and equals:
+            if equals and name not in valued:
                 raise ValueError(f"{name} takes no value")
-            if name in valued and not value:
+            if not value and (equals or name not in flags):
                 raise ValueError(f"{name} needs a value, as in {name}=VALUE")
             found[name] = value
         return found

@@ -6,7 +6,7 @@ from strikebook.cluster.local import LocalRuntime
 from strikebook.cluster.memory_disk import Media, MemoryDisk
 from strikebook.engine.prices import MILLISECOND
 from strikebook.sim import catalog, config, planning, values
-from strikebook.sim.clock import OPENING
+from strikebook.sim.clock import START
 from strikebook.sim.market.messages import CONDUCTOR, Allow, Prepare, Progress
 from strikebook.sim.replay import replay
 from strikebook.sim.session import Session
@@ -29,7 +29,7 @@ class Rig:
         self.done = 0
         self.start()
         self.runtime.converge()
-        self.runtime.inject(CONDUCTOR, OPENING, [Prepare()])
+        self.runtime.inject(CONDUCTOR, START, [Prepare()])
         self.runtime.settle()
 
     def start(self):
@@ -42,7 +42,7 @@ class Rig:
         self.media.lose_power("")
 
     def allow(self, rounds):
-        self.runtime.inject(CONDUCTOR, OPENING, [Allow(rounds)])
+        self.runtime.inject(CONDUCTOR, START, [Allow(rounds)])
 
     def run(self, milliseconds):
         """How many rounds are done after this much more time."""

@@ -129,3 +129,14 @@ def test_a_receiver_that_stops_holds_its_senders_back(monkeypatch):
     rig.runtime.cut(CLASS, home, False)
     rig.trade_to(60)
     rig.finish()
+
+
+def test_an_overloaded_cluster_is_not_taken_for_a_failed_one():
+    rig = Rig()
+    hosts = rig.plan.hosts.keys() - {SUPERVISOR}
+    for pause in (300, 400, 600, 900, 1300, 1300, 1300):
+        for frozen, milliseconds in ((True, pause), (False, 2)):
+            for host in sorted(hosts):
+                rig.runtime.freeze(host, frozen)
+            rig.run(milliseconds)
+    assert {grant.epoch for grant in rig.runtime.grants().values()} == {1}

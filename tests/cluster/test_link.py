@@ -15,8 +15,8 @@ def test_packets_arrive_once_and_in_order_over_a_bad_wire(seed, monkeypatch):
         sender.add(packet)
     sender.released = 100
     wire, arrived = [], []
-    for now in range(0, 500 * RESEND_AFTER, RESEND_AFTER // 4):
-        if sender.is_overdue(now):
+    for now in range(0, 1000 * RESEND_AFTER, RESEND_AFTER // 4):
+        if sender.times_out(now):
             sender.rewind()
         wire += [sent for sent in sender.take(now) for _ in range(random.randrange(3))]
         random.shuffle(wire)

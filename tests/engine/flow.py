@@ -13,7 +13,11 @@ MARKETS = ["A", "B"]
 CENTRES = (3, 298)
 """One series sits at the lowest prices, and one across the change of increment."""
 RULES = (
-    ClassSettings(),
+    ClassSettings(
+        auction_period=300 * MILLISECOND,
+        imbalance_timer=100 * MILLISECOND,
+        route_timer=60 * MILLISECOND,
+    ),
     ClassSettings(allocation="price-time"),
     ClassSettings(overlays=("turner",), turner_percent=50),
 )
@@ -33,8 +37,11 @@ class Flow:
         return [
             inputs.ListClass(self.rules),
             inputs.ListSeries("C", "", True, 1),
-            inputs.ListSeries("P", "", False, 1),
-            *(inputs.Appoint(name, role, ArmSettings(250)) for name, role in MAKERS.items()),
+            inputs.ListSeries("P", "", False, 305 * CENT),
+            *(
+                inputs.Appoint(name, role, ArmSettings(250, ssp=name == "R"))
+                for name, role in MAKERS.items()
+            ),
             inputs.StartTrading(),
         ]
 
@@ -48,8 +55,9 @@ class Flow:
             self.away_quote,
             self.answer,
             self.other,
+            self.paired,
         )
-        return self.random.choices(kinds, (30, 20, 2, 10, 20, 12, 6))[0]()
+        return self.random.choices(kinds, (30, 25, 8, 10, 15, 12, 10, 15))[0]()
 
     def hear(self, notices):
         for sweep in notices:
@@ -57,6 +65,7 @@ class Flow:
                 self.isos += [(sweep.member, sweep.id, iso) for iso in sweep.isos]
 
     def closing(self):
+        yield inputs.Halt("test", "504")
         while self.isos:
             yield from self.answer()
         yield inputs.Inquire()
@@ -86,7 +95,7 @@ class Flow:
             inputs.NewOrder(
                 *terms,
                 origin,
-                random.choice(("day",) * 8 + ("gtc", "ioc", "opg")),
+                random.choice(("day",) * 8 + ("gtc", "ioc", "opg", "aoc", "aoc")),
                 dnr=random.random() < 0.4,
                 iso=random.random() < 0.04,
                 post_only=random.random() < 0.2,
@@ -99,19 +108,50 @@ class Flow:
     def quote(self):
         random, sides = self.random, []
         for slot in range(4):
-            if random.random() < 0.6:
-                qty = random.choice((0, 5, 10, 12, 20, 30))
-                sides += [slot, self.price(slot // 2) if qty else 0, qty]
+            if random.random() < 0.7:
+                qty = random.choice((0, 5, 10, 12, 20, 30, 30, 30))
+                prices = [self.price(slot // 2) for _ in range(random.randint(1, 4))]
+                sides += [slot, (max if slot % 2 else min)(prices) if qty else 0, qty]
         return [
             inputs.BulkQuote(
                 next(self.refs), random.choice(list(MAKERS)), sides, random.random() < 0.3
             )
         ]
 
+    def paired(self):
+        random, ref, series = self.random, next(self.refs), self.random.randrange(2)
+        kind = random.choice(("prime",) * 5 + ("solicitation", "customer", "qcc"))
+        qty = random.choice((7, 60)) if kind in ("prime", "customer") else 1000
+        self.orders.append(("B", f"p{ref}"))
+        terms = (
+            ref,
+            "B",
+            f"p{ref}",
+            f"k{ref}",
+            "X",
+            series,
+            random.randrange(2),
+            qty,
+            self.price(series),
+        )
+        options = [random.random() < 0.4, random.choice((None, self.price(series)))]
+        return [
+            inputs.PairedOrder(
+                *terms, kind, "customer", *options, random.random() < 0.2, random.random() < 0.2
+            )
+        ]
+
     def equote(self):
         ref, series, side = next(self.refs), self.random.randrange(2), self.random.randrange(2)
+        qty, tif = (
+            self.random.choice((7, 7, 1000)),
+            self.random.choice(("ioc", "aoc", "aoc", "opg")),
+        )
+        self.orders.append(("R", f"e{ref}"))
         return [
-            inputs.Equote(ref, "R", f"e{ref}", series, side, 7, self.price(series), ref % 2 == 0)
+            inputs.Equote(
+                ref, "R", f"e{ref}", series, side, qty, self.price(series), ref % 7 == 0, tif
+            )
         ]
 
     def amend(self):
@@ -144,8 +184,27 @@ class Flow:
 
     def other(self):
         luck = self.random.random()
-        if luck < 0.05:
-            return [inputs.Halt("test", "504")]
+        member, id = self.random.choice(self.orders[-30:])
+        maker = self.random.choice(list(MAKERS))
+        rare = [
+            [inputs.Halt("test", "504", self.now - 50 * MILLISECOND)],
+            [inputs.Halt("test", "504")],
+            [inputs.CloseDay("2027-01-05"), *self.order(), inputs.PreOpen()],
+            [inputs.LimitState(True)],
+            [inputs.PullQuotes(maker, True, "test", "519C")],
+            [inputs.CancelAll("B", False, "test", "519C")],
+            [inputs.StartTrading()],
+            [inputs.Survey(0, self.now, True)],
+        ]
+        if luck < 0.1:
+            return self.random.choice(rare)
+        if luck < 0.3:
+            return [inputs.LimitState(False), inputs.StartOpening(self.now + 999 * MILLISECOND)]
         if luck < 0.4:
-            return [inputs.StartTrading()]
+            kind = self.random.choice(("obvious", "catastrophic", "malfunction", "agreed"))
+            return [
+                inputs.Review(next(self.refs), member, id, kind, self.random.choice((0, 50 * CENT)))
+            ]
+        if luck < 0.5:
+            return [inputs.ResetSides(next(self.refs), maker, "X")]
         return [inputs.Reenter(next(self.refs), self.random.choice(list(MAKERS)), "X")]

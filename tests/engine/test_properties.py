@@ -40,14 +40,14 @@ def messages_of(flow, length):
 
 def check_book(market, book):
     entries = book.bids.entries() + book.asks.entries()
-    assert not (market.is_trading and book.is_crossed())
+    assert not (book.is_trading and book.is_crossed())
     assert book.managed == sorted(
         (entry for entry in entries if entry.handling != AT_LIMIT), key=lambda entry: entry.received
     )
     for entry in entries:
         assert entry.qty > 0
         assert (
-            entry.shown <= entry.rank <= min(entry.limit, entry.protection) or not market.is_trading
+            entry.shown <= entry.rank <= min(entry.limit, entry.protection) or not book.is_trading
         )
     for side in (book.bids, book.asks):
         assert [level.rank for level in side.levels] == sorted({e.rank for e in side.entries()})
@@ -59,8 +59,7 @@ def check_book(market, book):
 
 def run_flow(seed, length):
     flow, engine, findings = Flow(seed), new_class(), Findings()
-    customers_first = flow.rules.allocation == "pro-rata" and "customer" in flow.rules.overlays
-    audit = ClassAudit(["C", "P"], customers_first, findings)
+    audit = ClassAudit(findings)
     for message in messages_of(flow, length):
         audit.sent([message])
         events, notices = handle(engine, flow.now, message)
@@ -77,7 +76,7 @@ def run_flow(seed, length):
 def test_the_book_stays_sound_and_the_audit_clean(seed):
     audit, findings = run_flow(seed, 1500)
     assert findings.violations == []
-    assert audit.trades > 50
+    assert audit.trades > 20
     assert audit.is_reconciled
 
 

@@ -18,7 +18,8 @@ from strikebook.engine.events import (
     Tops,
     Trade,
 )
-from strikebook.engine.inputs import BulkQuote, NewOrder
+from strikebook.engine.inputs import BulkQuote, ListClass, ListSeries, NewOrder
+from strikebook.engine.settings import ClassSettings
 from strikebook.sim.audit.class_audit import ClassAudit
 from strikebook.sim.audit.ledger import Findings
 
@@ -29,7 +30,7 @@ SENT = [
     NewOrder(4, "B", "buy", "X", 0, 0, 4, 110, "customer"),
 ]
 HEARD = {
-    "open": Opened(),
+    "open": Opened(0),
     "away": Abbos([0, 95, 1, 115]),
     "quoted": Quoted(1, "MM", 0, 2),
     "top": Tops([0, 100, 10, 0, 0, 1, 110, 10, 0, 0]),
@@ -45,9 +46,11 @@ HEARD = {
 }
 
 
-def audit(changes, sent=SENT, customers_first=True):
+def audit(changes, sent=SENT, customers_first=True, is_call=True):
     findings = Findings()
-    check = ClassAudit(["C50"], customers_first, findings)
+    check = ClassAudit(findings)
+    rules = ClassSettings() if customers_first else ClassSettings(overlays=())
+    check.sent([ListClass(rules), ListSeries("C50", "", is_call, 1)])
     check.sent(sent)
     for name, event in HEARD.items():
         check.received(changes.get(name, [event]))

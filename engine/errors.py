@@ -1,0 +1,197 @@
+"""Rules 521 and 530(j): which trades are erroneous, and whether each is adjusted or nullified."""
+
+from datetime import time
+from typing import Final
+
+from strikebook.engine import trading_calendar as calendar
+from strikebook.engine.book import MARKET_MAKER
+from strikebook.engine.events import Accepted, Adjusted, Correction, Exposure, Nullified, Ruling
+from strikebook.engine.inputs import Review, Survey
+from strikebook.engine.market import Market
+from strikebook.engine.price_tables import CATASTROPHIC_ERROR, OBVIOUS_ERROR, amount_for
+from strikebook.engine.prices import CENT, DOLLAR, MAX_PRICE
+from strikebook.engine.reasons import Reason
+from strikebook.engine.stored import LoggedTrade, Party
+from strikebook.engine.trade_log import LOOK_BACK
+from strikebook.engine.trading_calendar import MINUTE
+
+NEXT_MORNING: Final = time(8, 30)
+MULTIPLIER: Final = 100
+WORST_ADJUSTMENT: Final = 30 * CENT
+BULK_TRADES: Final = 200
+BULK_SPAN: Final = 2 * MINUTE
+
+NO_TRADE: Final = Reason("521", "no trade of this order is open to review")
+TOO_LATE: Final = Reason("521(c)(2)", "the deadline has passed")
+LIMIT_STATE: Final = Reason("521.01", "it took place in a limit or straddle state")
+NO_THEORETICAL: Final = Reason("521(b)", "the exchange must supply a theoretical price")
+NO_ERROR: Final = Reason("521(c)(1)", "it is too near the theoretical price")
+WOULD_BE_WORSE: Final = Reason("521.02", "the adjusted price would be worse")
+BAD_AGREEMENT: Final = Reason("521", "the agreed price is not between 0 and $100,000")
+
+
+def review(market: Market, request: Review) -> None:
+    """Every trade of the order gets a ruling of its own."""
+    market.tape.events.append(Accepted(request.ref, request.member, request.id, "review"))
+    found = [
+        (trade, party)
+        for trade in market.log.trades
+        for party in (trade.buy, trade.sell)
+        if party.member == request.member and party.id == request.id and not trade.is_corrected
+    ]
+    if not found:
+        market.tape.events.append(
+            Ruling(0, request.member, request.id, NO_TRADE.text, NO_TRADE.rule)
+        )
+    customers = [t.time for t, _ in found if t.buy.is_customer or t.sell.is_customer]
+    is_bulk = len(customers) >= BULK_TRADES and customers[-1] - customers[0] <= BULK_SPAN
+    for trade, party in found:
+        reason = _rule_on(market, request, trade, party, is_bulk)
+        if reason is not None:
+            ruling = Ruling(trade.number, party.member, party.id, reason.text, reason.rule)
+            market.tape.events.append(ruling)
+
+
+def nullify_since(market: Market, halted_at: int) -> None:
+    """Rule 521(f): trades made after a halt began, before the class heard of it."""
+    for trade in market.log.trades:
+        if trade.time > halted_at and trade.price:
+            _correct(market, trade, 0, "521(f)")
+
+
+def survey(market: Market, request: Survey) -> None:
+    """Rule 521(e): measure the obvious errors in a period or, once it is declared, correct them."""
+    exposure = Exposure(0, 0, 0, 0)
+    for trade in market.log.trades:
+        if request.start <= trade.time <= request.end and not trade.is_corrected:
+            sign, theoretical = _error_in(market, trade, 0, OBVIOUS_ERROR)
+            if sign and request.corrects:
+                amount = _obvious_adjustment(theoretical, trade.qty)
+                _adjust(market, trade, sign, theoretical + sign * amount, True, "521(e)(3)")
+            elif sign:
+                contracts = trade.qty * MULTIPLIER
+                exposure.penalty += _modified(WORST_ADJUSTMENT, trade.qty) * contracts
+                exposure.contracts += trade.qty
+                exposure.notional += trade.price * contracts
+                exposure.trades += 1
+    if not request.corrects:
+        market.tape.notices.append(exposure)
+
+
+def is_significant(exposure: Exposure) -> bool:
+    """Rule 521(e)(1), in billionths of each threshold."""
+    whole = 1_000_000_000
+    shares = [
+        min(whole, exposure.penalty * whole // (30_000_000 * DOLLAR)),
+        min(whole, exposure.contracts * whole // 500_000),
+        min(whole, exposure.notional * whole // (100_000_000 * DOLLAR)),
+        min(whole, exposure.trades * whole // 10_000),
+    ]
+    return shares[0] == whole or (sum(shares) * 2 >= 3 * whole and max(shares) * 4 >= 3 * whole)
+
+
+def _rule_on(
+    market: Market, request: Review, trade: LoggedTrade, party: Party, is_bulk: bool
+) -> Reason | None:
+    """Correct the trade, or say why it stands."""
+    kind = request.kind
+    if market.now > _deadline(market, kind, trade, party):
+        return TOO_LATE
+    if kind == "malfunction":
+        _correct(market, trade, 0, "530(j)(1)" if trade.in_limit_state else "521(k)")
+        return None
+    if kind == "agreed":
+        if not 0 <= request.price <= MAX_PRICE:
+            return BAD_AGREEMENT
+        _correct(market, trade, request.price, "521")
+        return None
+    if trade.in_limit_state and kind != "official":
+        return LIMIT_STATE
+    is_catastrophic = kind == "catastrophic"
+    table = CATASTROPHIC_ERROR if is_catastrophic else OBVIOUS_ERROR
+    sign, theoretical = _error_in(market, trade, request.price, table)
+    if not sign:
+        return NO_ERROR if theoretical else NO_THEORETICAL
+    if is_catastrophic:
+        price = theoretical + sign * amount_for(CATASTROPHIC_ERROR, theoretical)
+        return _adjust(market, trade, sign, price, True, "521(d)(3)")
+    price = theoretical + sign * _obvious_adjustment(theoretical, trade.qty)
+    may_nullify = not is_bulk or (trade.buy.is_customer and trade.sell.is_customer)
+    return _adjust(market, trade, sign, price, may_nullify, "521(c)(4)")
+
+
+def _deadline(market: Market, kind: str, trade: LoggedTrade, party: Party) -> int:
+    if kind == "malfunction" and trade.in_limit_state:
+        return trade.time + (15 if party.origin == MARKET_MAKER else 20) * MINUTE
+    if kind in ("obvious", "malfunction"):
+        return trade.time + (30 if party.is_customer else 15) * MINUTE
+    day = calendar.day_of(trade.time)
+    following = calendar.next_trading_day(day)
+    if kind == "catastrophic" and market.books[trade.series].expires_before(following.isoformat()):
+        close = calendar.LATE_CLOSE if market.settings.late_close else calendar.CLOSE
+        return calendar.moment(day, close) + 45 * MINUTE
+    return calendar.moment(following, NEXT_MORNING)
+
+
+def _error_in(
+    market: Market, trade: LoggedTrade, supplied: int, table: list[int]
+) -> tuple[int, int]:
+    """1 for an erroneous buy, -1 for a sell, or 0; and the theoretical price, if there is one."""
+    bid: int = trade.bid
+    ask: int = trade.ask
+    book = market.books[trade.series]
+    # Rule 521(b)(3)(B): a Customer's trade in a wide market that narrowed soon after the opening.
+    has_customer = trade.buy.is_customer or trade.sell.is_customer
+    is_same_opening = trade.opened_at != 0 and trade.opened_at == book.opened_at
+    if has_customer and is_same_opening and 0 <= book.narrowed_at - book.opened_at <= LOOK_BACK:
+        bid = ask = 0
+    ask = ask or supplied
+    bid = bid or supplied
+    if ask and trade.price - ask >= amount_for(table, ask):
+        return 1, ask
+    if bid and bid - trade.price >= amount_for(table, bid):
+        return -1, bid
+    return 0, min(bid, ask)
+
+
+def _obvious_adjustment(theoretical: int, qty: int) -> int:
+    return _modified(15 * CENT if theoretical < 3 * DOLLAR else 30 * CENT, qty)
+
+
+def _modified(amount: int, qty: int) -> int:
+    """Rule 521(a)(4): the size adjustment modifier."""
+    halves = 2 if qty <= 50 else 4 if qty <= 250 else 5 if qty <= 1000 else 6
+    return amount * halves // 2
+
+
+def _adjust(
+    market: Market, trade: LoggedTrade, sign: int, price: int, may_nullify: bool, rule: str
+) -> Reason | None:
+    if sign * (price - trade.price) >= 0:
+        return WOULD_BE_WORSE
+    buy, sell = trade.buy, trade.sell
+    passes_limit = (buy.is_customer and 0 < buy.limit < price) or (
+        sell.is_customer and price < sell.limit
+    )
+    _correct(market, trade, 0 if may_nullify and passes_limit else price, rule)
+    return None
+
+
+def _correct(market: Market, trade: LoggedTrade, price: int, rule: str) -> None:
+    """Adjust a trade to this price; to 0, nullify it."""
+    events = market.tape.events
+    terms = (
+        trade.number,
+        trade.series,
+        trade.qty,
+        price or trade.price,
+        trade.buy.id,
+        trade.sell.id,
+        rule,
+    )
+    events.append(Adjusted(*terms) if price else Nullified(*terms))
+    for party in (trade.buy, trade.sell):
+        id = party.id if party.is_order else ""
+        events.append(Correction(trade.number, party.member, id, price or None))
+    trade.price = price
+    trade.is_corrected = True

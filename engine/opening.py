@@ -1,0 +1,219 @@
+"""Rule 503: the opening process of one series.
+
+A series that can open on the Exchange's own interest opens at once. One that needs away markets
+opens after a route timer. Otherwise an imbalance timer and a route timer alternate until it can
+open, or until the repeats run out and it opens as far as it can.
+"""
+
+from typing import Final
+
+from strikebook.engine import reasons
+from strikebook.engine.allocation import Share, give
+from strikebook.engine.book import AT_LIMIT, Book, BookSide, Entry, Order
+from strikebook.engine.events import Imbalance, Opened
+from strikebook.engine.execution import route_up_to, trade
+from strikebook.engine.managed_interest import work
+from strikebook.engine.market import OPEN, Market, OpeningTimer
+from strikebook.engine.opening_price import (
+    Interest,
+    Outcome,
+    best_outcome,
+    is_market_order,
+    is_routable,
+    must_fill,
+)
+from strikebook.engine.opening_range import (
+    ValidQuote,
+    expanded_quote_range,
+    is_of_quality,
+    may_start,
+    valid_quotes,
+)
+from strikebook.engine.prices import OUT_OF_REACH, price_of
+from strikebook.engine.reasons import Reason
+from strikebook.engine.settlement import settle
+
+FIRST_ROUTE: Final = "first-route"
+IMBALANCE: Final = "imbalance"
+ROUTE: Final = "route"
+
+
+def attempt(market: Market, book: Book, has_expired: bool) -> None:
+    """Take a series that is not trading as far as it can go now."""
+    timer = market.openings.get(book.series)
+    if market.phase != OPEN or market.in_limit_state or book.is_expired or book.is_away_crossed():
+        abandon(market, book)
+        return
+    quotes = valid_quotes(market, book)
+    if not quotes or (timer is None and not may_start(market, book, quotes)):
+        abandon(market, book)
+        return
+    if timer is not None and timer.stage == IMBALANCE and not has_expired:
+        return
+    low, high = expanded_quote_range(market, book, quotes)
+    is_last = has_expired and timer is not None and timer.stage == ROUTE and timer.repeats_left == 0
+    if _highest_bid(book, quotes) <= market.ticks.low or (is_last and low == 0):
+        _convert_market_sells(book)
+    if not book.is_crossed():
+        _cancel_crossing_away(market, book)
+        start(market, book)
+        return
+    outcome = best_outcome(market, book, low, high)
+    clears = outcome.merit()[0] and is_of_quality(market, book, quotes, outcome.price)
+    may_route = has_expired and timer is not None and timer.stage != IMBALANCE
+    if is_last or (clears and (may_route or not outcome.routed)):
+        _execute(market, book, outcome)
+    elif timer is None or has_expired:
+        _next_timer(market, book, outcome, timer, clears)
+
+
+def abandon(market: Market, book: Book) -> None:
+    """Rule 503(f)(2)(x)-(xi): end a process that has begun. Its responses end with it."""
+    if market.openings.pop(book.series, None) is not None:
+        _cancel_orders(market, book, ("aoc",), reasons.AOC_REMAINDER)
+
+
+def start(market: Market, book: Book) -> None:
+    """Begin continuous trading: what is left enters it in time order, with no price protection."""
+    _announce(market, book)
+    _continue(market, book)
+
+
+def _continue(market: Market, book: Book) -> None:
+    _cancel_orders(market, book, ("aoc", "opg"), reasons.OPG_REMAINDER)
+    book.is_trading = True
+    book.is_busy = False
+    entries = sorted(book.bids.entries() + book.asks.entries(), key=lambda entry: entry.stamp)
+    turners = [entry for entry in entries if entry.is_turner]
+    for entry in entries:
+        entry.home.remove(entry)
+    for entry in entries:
+        if entry.qty:
+            entry.handling = AT_LIMIT
+            entry.protection = OUT_OF_REACH
+            post_only = entry.post_only
+            entry.post_only = False  # Rule 503(b)
+            work(market, entry)
+            entry.post_only = post_only
+            settle(market, book)
+    for entry in entries:
+        # Rule 514(d)(2): nobody becomes a Market Turner in an opening.
+        entry.is_turner = entry.is_turner and entry in turners
+    settle(market, book)
+
+
+def _announce(market: Market, book: Book) -> None:
+    market.tape.events.append(Opened(book.series))
+    book.opened_at = market.now
+    book.narrowed_at = 0
+    market.openings.pop(book.series, None)
+    market.tape.touch(book)
+
+
+def _next_timer(
+    market: Market, book: Book, outcome: Outcome, last: OpeningTimer | None, clears: bool
+) -> None:
+    settings = market.settings
+    repeats: int = settings.imbalance_repeats if last is None else last.repeats_left
+    stage = FIRST_ROUTE if last is None and clears else IMBALANCE
+    if last is not None and last.stage == IMBALANCE:
+        stage = ROUTE
+    elif last is not None and last.stage == ROUTE:
+        repeats -= 1
+    due = market.now + (settings.imbalance_timer if stage == IMBALANCE else settings.route_timer)
+    market.openings[book.series] = OpeningTimer(stage, due, repeats)
+    market.wake_at(due)
+    short = outcome.buys if outcome.buys.total >= outcome.sells.total else outcome.sells
+    market.tape.events.append(
+        Imbalance(
+            book.series,
+            short.side.side,
+            outcome.matched,
+            short.total - outcome.matched,
+            short.must,
+            short.routable,
+            outcome.price,
+            IMBALANCE if stage == IMBALANCE else ROUTE,
+        )
+    )
+
+
+def _execute(market: Market, book: Book, outcome: Outcome) -> None:
+    """Route to better prices, trade here, then route to equal prices."""
+    _announce(market, book)
+    market.log.note_market(book, market.now)
+    for interest in (outcome.buys, outcome.sells):
+        _route(market, interest, interest.rank - 1)
+    buys = _shares(market, outcome.buys, outcome.matched)
+    sells = _shares(market, outcome.sells, outcome.matched)
+    at = 0
+    for buy in buys:
+        while buy.qty:
+            sell = sells[at]
+            qty = min(buy.qty, sell.qty)
+            trade(market, buy.entry, sell.entry, qty, outcome.price, "503(f)(2)", False)
+            buy.qty -= qty
+            sell.qty -= qty
+            at += 0 if sell.qty else 1
+    for interest in (outcome.buys, outcome.sells):
+        _route(market, interest, interest.rank)
+        if outcome.matched:
+            for entry in must_fill(interest.side, interest.rank):
+                market.tape.cancel(entry, reasons.IMBALANCE_REMAINDER)
+    _continue(market, book)
+
+
+def _route(market: Market, interest: Interest, rank: int) -> None:
+    due = must_fill(interest.side, interest.rank)
+    at_price = [e for e in interest.side.entries() if e.limit == interest.rank and e not in due]
+    for entry in due + at_price:
+        if isinstance(entry, Order) and entry.is_routable:
+            route_up_to(market, entry, rank, "503(f)(2)(iv)")
+
+
+def _shares(market: Market, interest: Interest, qty: int) -> list[Share]:
+    """Rule 503(f)(2)(viii): what must be filled, then the class's own allocation at the price."""
+    side = interest.side
+    due = must_fill(side, interest.rank)
+    if interest.routed > interest.swept:
+        due.sort(key=is_routable)
+    shares: list[Share] = []
+    for entry in due:
+        qty -= give(entry, qty, "", shares)
+    at_price = [e for e in side.entries() if e.limit == interest.rank and not is_market_order(e)]
+    return shares + market.allocation.share(qty, sorted(at_price, key=lambda entry: entry.stamp))
+
+
+def _highest_bid(book: Book, quotes: list[ValidQuote]) -> int:
+    return max(price_of(book.bids.away.best), max([quote.bid for quote in quotes]))
+
+
+def _convert_market_sells(book: Book) -> None:
+    """Rule 503(f)(2)(iv): market sells that outweigh all buyers become the lowest offer."""
+    sells = [entry for entry in book.asks.entries() if is_market_order(entry)]
+    if _size(sells) > _size([entry for entry in book.bids.entries() if entry.limit > 0]):
+        for entry in sells:
+            assert isinstance(entry, Order)
+            entry.is_market = False
+
+
+def _size(entries: list[Entry]) -> int:
+    return sum([entry.qty for entry in entries])
+
+
+def _cancel_crossing_away(market: Market, book: Book) -> None:
+    """Rule 503(f)(1)."""
+    for side in (book.bids, book.asks):
+        for entry in _orders_on(side):
+            if not entry.is_routable and entry.limit + side.opposite.away.best > 0:
+                market.tape.cancel(entry, reasons.CROSSES_AT_OPENING)
+
+
+def _cancel_orders(market: Market, book: Book, tifs: tuple[str, ...], reason: Reason) -> None:
+    for order in _orders_on(book.bids) + _orders_on(book.asks):
+        if order.tif in tifs:
+            market.tape.cancel(order, reason)
+
+
+def _orders_on(side: BookSide) -> list[Order]:
+    return [entry for entry in side.entries() if isinstance(entry, Order)]

@@ -1,0 +1,98 @@
+"""A class's recent trades, each with the market that Rule 521 would judge it by."""
+
+from collections import deque
+from typing import Final
+
+from strikebook.engine.book import PRIORITY_CUSTOMER, Book, BookSide, Entry, Order
+from strikebook.engine.price_tables import is_wide
+from strikebook.engine.prices import BUY, SECOND, price_of
+from strikebook.engine.stored import LoggedTrade, Party
+
+LOOK_BACK: Final = 10 * SECOND
+PARTIES: Final = 2
+
+
+class TradeLog:
+    def __init__(self) -> None:
+        self.trades: deque[LoggedTrade] = deque()
+        self.most = 0
+        self._bids: list[tuple[int, str]] = []
+        self._asks: list[tuple[int, str]] = []
+        self._is_wide = False
+        self._is_valid = False
+
+    def note_market(self, book: Book, now: int) -> None:
+        """Rule 521(b): the NBBO just before some interest trades, at one price or more."""
+        self._bids = _best_prices(book.bids)
+        self._asks = _best_prices(book.asks)
+        bid, ask = self._bids[0][0], self._asks[0][0]
+        self._is_wide = is_wide(bid, ask)
+        if book.is_trading:
+            was_narrow = book.is_narrow or now - book.wide_since <= LOOK_BACK
+            self._is_valid = not (self._is_wide and was_narrow) and not 0 < ask < bid
+        else:
+            self._is_valid = not self._is_wide and 0 < bid <= ask
+
+    def add(
+        self,
+        number: int,
+        now: int,
+        buy: Entry,
+        sell: Entry,
+        qty: int,
+        price: int,
+        in_limit_state: bool,
+    ) -> None:
+        book = buy.home.book
+        is_early = self._is_wide and now - book.opened_at <= LOOK_BACK
+        self.trades.append(
+            LoggedTrade(
+                number,
+                now,
+                book.series,
+                qty,
+                price,
+                _party(buy),
+                _party(sell),
+                _without(self._bids, buy, sell) if self._is_valid else 0,
+                _without(self._asks, buy, sell) if self._is_valid else 0,
+                in_limit_state,
+                book.opened_at if is_early else 0,
+            )
+        )
+        while len(self.trades) > self.most:
+            self.trades.popleft()
+
+
+def _best_prices(side: BookSide) -> list[tuple[int, str]]:
+    """Best first: enough members' prices to pass over both parties', then the away market's."""
+    found: list[tuple[int, str]] = []
+    members: list[str] = []
+    at = len(side.levels) - 1 if side.book.is_trading else -1
+    while at >= 0 and len(members) <= PARTIES and side.levels[at].rank > side.away.best:
+        entry = side.levels[at].first
+        while entry is not None and len(members) <= PARTIES:
+            if entry.member not in members and entry.shown > side.away.best:
+                members.append(entry.member)
+                found.append((price_of(entry.shown), entry.member))
+            entry = entry.later
+        at -= 1
+    found.sort(reverse=side.side == BUY)
+    found.append((price_of(side.away.best), ""))
+    return found
+
+
+def _without(prices: list[tuple[int, str]], buy: Entry, sell: Entry) -> int:
+    """Rule 521(b)(2)(B): the parties' own quotes are not valid."""
+    for price, member in prices:
+        if member != buy.member and member != sell.member:
+            return price
+    return 0
+
+
+def _party(entry: Entry) -> Party:
+    is_order = isinstance(entry, Order)
+    limit = 0 if isinstance(entry, Order) and entry.is_market else price_of(entry.limit)
+    return Party(
+        entry.member, entry.id, is_order, entry.origin, limit, entry.origin == PRIORITY_CUSTOMER
+    )

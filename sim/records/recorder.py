@@ -1,0 +1,175 @@
+"""Follows each class's messages, and keeps the rows of the four reports."""
+
+from collections import Counter
+
+from strikebook.actors.messages import AddMaker
+from strikebook.engine import trading_calendar as calendar
+from strikebook.engine.events import Accepted, Adjusted, Booked, Closed, Fill, Nullified, Opened
+from strikebook.engine.inputs import ListClass
+from strikebook.engine.message import Message
+from strikebook.engine.prices import SECOND, format_price
+from strikebook.sim.audit.class_audit import ClassAudit
+from strikebook.sim.audit.ledger import Findings
+from strikebook.sim.printing import SIDES, Record, format_time
+from strikebook.sim.records import liquidity_takers
+from strikebook.sim.records.liquidity_takers import Arrival, LiquidityTakers
+from strikebook.sim.records.obligations import SERIES_PERCENT, TIME_PERCENT, Obligations
+
+VOLUME_KEY = ("day", "symbol", "origin", "side", "position", "size")
+COLUMNS = {
+    "clearing": (
+        *("time", "class", "trade", "status", "symbol", "side", "qty", "price"),
+        *("member", "id", "clearing", "origin", "position"),
+    ),
+    "open-close": (*VOLUME_KEY, "trades", "contracts"),
+    "liquidity-takers": liquidity_takers.COLUMNS,
+    "obligations": (
+        *("member", "role", "classes", "series_percent", "required_seconds"),
+        *("quoted_percent", "required_percent", "met"),
+    ),
+}
+
+
+class Recorder:
+    def __init__(self) -> None:
+        self.findings = Findings()
+        self.clearing_numbers: dict[str, str] = {}
+        self.classes: dict[str, ClassRecorder] = {}
+        self.streams: dict[str, list[Record]] = {"clearing": [], "liquidity-takers": []}
+        """Rows in the order of their making. A writer may take them away as they come."""
+        self.trades: Counter[tuple[str, ...]] = Counter()
+        self.contracts: Counter[tuple[str, ...]] = Counter()
+
+    def sent(self, symbol: str, now: int, messages: list[Message]) -> None:
+        if symbol not in self.classes:
+            self.classes[symbol] = ClassRecorder(self, symbol)
+        self.classes[symbol].sent(now, messages)
+
+    def received(self, symbol: str, now: int, messages: list[Message]) -> None:
+        self.classes[symbol].received(now, messages)
+
+    def rows(self, report: str, now: int = 0) -> list[Record]:
+        if report == "open-close":
+            return [
+                dict(zip(VOLUME_KEY, key, strict=True))
+                | {"trades": count, "contracts": self.contracts[key]}
+                for key, count in sorted(self.trades.items())
+                if count
+            ]
+        return self._obligations(now) if report == "obligations" else self.streams[report]
+
+    def _obligations(self, now: int) -> list[Record]:
+        """Rule 604(e) judges a maker on all its classes together, for each kind of appointment."""
+        classes: Counter[tuple[str, str]] = Counter()
+        required, met = classes.copy(), classes.copy()
+        for recorder in self.classes.values():
+            duty = recorder.obligations
+            duty.advance(now)
+            for key in duty.roles.items():
+                classes[key] += 1
+                required[key] += duty.required.get(key[0], 0)
+                met[key] += duty.met.get(key[0], 0)
+        return [
+            {
+                "member": key[0],
+                "role": key[1],
+                "classes": classes[key],
+                "series_percent": SERIES_PERCENT[key[1]],
+                "required_seconds": f"{required[key] / SECOND:.1f}",
+                "quoted_percent": f"{100 * met[key] / required[key] if required[key] else 100:.1f}",
+                "required_percent": TIME_PERCENT,
+                "met": 100 * met[key] >= TIME_PERCENT * required[key],
+            }
+            for key in sorted(classes)
+        ]
+
+
+class ClassRecorder:
+    """The audit already follows each order and quote, so this reads them from there."""
+
+    def __init__(self, recorder: Recorder, symbol: str) -> None:
+        self.recorder = recorder
+        self.symbol = symbol
+        self.audit = ClassAudit(recorder.findings)
+        self.obligations = Obligations(self.audit)
+        self.takers = LiquidityTakers(self.audit.market, recorder.streams["liquidity-takers"])
+        self.arrivals: dict[str, Arrival] = {}
+        self.taker: Arrival | None = None
+        self.reviewable = 0
+        self.cleared: dict[int, list[tuple[Record, tuple[str, ...]]]] = {}
+
+    def sent(self, now: int, messages: list[Message]) -> None:
+        self.audit.sent(messages)
+        for message in messages:
+            if isinstance(message, AddMaker):
+                self.obligations.roles[message.member] = message.role
+            elif isinstance(message, ListClass):
+                self.obligations.width = message.settings.quote_width
+                self.reviewable = message.settings.reviewable_trades
+
+    def received(self, now: int, messages: list[Message]) -> None:
+        self.obligations.advance(now)
+        for message in messages:
+            if isinstance(message, Fill):
+                self._fill(now, message)
+            self.audit.received([message])
+            if isinstance(message, Accepted) and message.request in ("order", "equote"):
+                key = f"{message.member} {message.id}"
+                self.arrivals[key] = Arrival(
+                    message.member, message.id, now, self.audit.orders[key]
+                )
+                self.takers.arrive(self.arrivals[key])
+            elif isinstance(message, Booked):
+                self.arrivals[f"{message.member} {message.id}"].shown = message.shown
+            elif isinstance(message, Adjusted):
+                self._correct(now, message)
+            elif isinstance(message, Opened) and self.obligations.established < 0:
+                self.obligations.established = len(self.audit.market.listings)
+            elif isinstance(message, Closed):
+                self.obligations.established = -1
+        if len(self.arrivals) > 2 * len(self.audit.orders) + 100:
+            self.arrivals = {key: a for key, a in self.arrivals.items() if key in self.audit.orders}
+
+    def _fill(self, now: int, fill: Fill) -> None:
+        key = f"{fill.member} {fill.id}"
+        order = self.audit.orders.get(key)
+        row: Record = {
+            "time": format_time(now),
+            "class": self.symbol,
+            "trade": fill.number,
+            "status": "trade",
+            "symbol": self.audit.market.name(fill.series),
+            "side": SIDES[fill.side],
+            "qty": fill.qty,
+            "price": format_price(fill.price),
+            "member": fill.member,
+            "id": fill.id,
+            "clearing": (order and order.give_up)
+            or self.recorder.clearing_numbers.get(fill.member, ""),
+            "origin": order.origin if order else "mm",
+            "position": "close" if order and order.is_closing else "open",
+        }
+        size = "under-100" if fill.qty < 100 else "100-199" if fill.qty < 200 else "200-up"
+        volume = (calendar.day_of(now).isoformat(), *(row[name] for name in VOLUME_KEY[1:-1]), size)
+        self.recorder.streams["clearing"].append(row)
+        self.recorder.trades[volume] += 1
+        self.recorder.contracts[volume] += fill.qty
+        self.cleared.setdefault(fill.number, []).append((row, volume))
+        self.cleared.pop(fill.number - self.reviewable - 1, None)
+        if not fill.resting:
+            self.taker = self.arrivals.get(key)
+        elif self.taker is not None and key in self.arrivals:
+            self.takers.take(self.arrivals[key], self.taker, fill.qty)
+
+    def _correct(self, now: int, correction: Adjusted) -> None:
+        is_nullified = isinstance(correction, Nullified)
+        for row, volume in self.cleared[correction.number]:
+            status = "nullified" if is_nullified else "adjusted"
+            change = {
+                "time": format_time(now),
+                "status": status,
+                "price": format_price(correction.price),
+            }
+            self.recorder.streams["clearing"].append(row | change)
+            self.recorder.trades[volume] -= is_nullified
+            self.recorder.contracts[volume] -= is_nullified * correction.qty
