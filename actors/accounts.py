@@ -28,6 +28,7 @@ class Account(Struct):
     limits: OrderLimits
     monitors: list[RateMonitor]
     group: str
+    watcher: str
     clearing: str
     orders: dict[str, OpenOrder] = {}
     contracts: int = 0

@@ -119,7 +119,8 @@ class Halts(RecordMachine):
         if news.news in ("halt", "pause"):
             self._change(symbol, news.news, True, out, news.since)
         elif news.news in ("open", "resume"):
-            status.stock_opened_at = status.stock_opened_at or out.now
+            if status.phase != "closed":
+                status.stock_opened_at = status.stock_opened_at or out.now
             for cause in ("halt", "pause"):
                 self._change(symbol, cause, False, out)
         # Rule 530(b): a halt or pause ends a limit state too.
@@ -134,7 +135,7 @@ class Halts(RecordMachine):
         if halted == (cause in status.causes):
             return
         if halted:
-            if not status.causes and status.phase != "closed":
+            if status.phase != "closed" and (since or not status.causes):
                 status.phase = "waiting"
                 out.send(address, Halt(*CAUSES[cause], since))
             status.causes.append(cause)
@@ -142,10 +143,11 @@ class Halts(RecordMachine):
             status.notice = max(status.notice, notice)
             return
         status.causes.remove(cause)
-        if not status.causes and status.stock_opened_at and status.phase != "closed":
-            status.stock_opened_at = out.now
+        if not status.causes:
             status.notice_ends_at = out.now + status.notice
-            out.send(address, AnnounceResumption(self._opens_at(status)))
+            if status.stock_opened_at:
+                status.stock_opened_at = out.now
+                out.send(address, AnnounceResumption(self._opens_at(status)))
 
     def _open_all(self, out: Outbox) -> None:
         for symbol, status in self.state.classes.items():
@@ -187,6 +189,8 @@ class Halts(RecordMachine):
         if status.phase == "closed":
             status.phase = "waiting"
             out.send(address, PreOpen())
+            causes = [cause for cause in status.causes if cause != "breaker"]
+            out.send_all(address, [Halt(*CAUSES[cause]) for cause in causes[:1]])
         elif self._due(status) == _closes_at(status):
             status.phase, status.stock_opened_at = "closed", 0
             status.session = calendar.next_trading_day(status.session)

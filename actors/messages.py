@@ -25,6 +25,8 @@ class AddMember(Message):
     """The member whose rate monitors also count this one's orders. Both need the same shard."""
     clearing: str = ""
     """The clearing number of its letter of guarantee."""
+    watcher: str = ""
+    """A clearing firm, whose monitors that only notify also count this member's orders."""
 
 
 class AddMaker(Message):
@@ -40,6 +42,12 @@ class RestrictGiveUp(Message):
     number: str
     authorized: list[str] | None
     at_once: bool = False
+
+
+class GiveUpRevoked(Event):
+    member: str
+    number: str
+    at: int
 
 
 class MassCancel(Message):

@@ -66,13 +66,14 @@ class OrderMonitor(RecordMachine):
         elif isinstance(message, ControlRates):
             self._control(accounts[message.member], message.action, out.now)
         elif isinstance(message, RestrictGiveUp):
-            self.state.give_ups.restrict(out.now, message)
+            notices = self.state.give_ups.restrict(out.now, message)
+            out.send_all(self.directory.control, [n for n in notices if n.member in accounts])
         elif isinstance(message, AddClass):
             self.state.classes[message.symbol] = self.directory.option_class(message.symbol)
         elif isinstance(message, AddMember):
             monitors = monitors_for(message.limits)
             accounts[message.member] = Account(
-                message.limits, monitors, message.group, message.clearing
+                message.limits, monitors, message.group, message.watcher, message.clearing
             )
         else:
             super().handle(source, message, out)
@@ -147,11 +148,15 @@ class OrderMonitor(RecordMachine):
         return None
 
     def _count(self, member: str, counting: str, amount: int, out: Outbox) -> None:
-        """Rule 519A, for the member and for its group."""
-        accounts = self.state.accounts
-        for name in filter(None, (member, accounts[member].group)):
-            for monitor in () if accounts[name].paused_at else accounts[name].monitors:
-                if monitor.counting == counting and (news := monitor.count(out.now, name, amount)):
+        """Rule 519A, for the member, its group and its clearing firm."""
+        account = self.state.accounts[member]
+        for name in filter(None, dict.fromkeys((member, account.group, account.watcher))):
+            owner = self.state.accounts[name]
+            for monitor in () if owner.paused_at else owner.monitors:
+                applies = name in (member, account.group) or monitor.action == "notify"
+                if not applies or monitor.counting != counting:
+                    continue
+                if news := monitor.count(out.now, name, amount):
                     out.send(self.directory.control, news)
                     if isinstance(news, RateExceeded) and news.action != "notify":
                         self._engage(name, news.action == "block-cancel", out)

@@ -39,6 +39,7 @@ ROUTINE = (
     "published",
     "nbbo",
     "opened",
+    "opening-started",
 )
 """Shown only with --json."""
 

@@ -269,6 +269,7 @@ class Book:
         self.is_busy = True
         """Waiting to open, or in an auction."""
         self.is_expired = False
+        self.is_delayed = False
         self.opened_at = 0
         self.narrowed_at = 0
         """When the NBBO was first narrow after that opening, by Rule 521(b)(3)."""
@@ -323,8 +324,9 @@ class Order(Entry):
         self.is_equote = False
         self.is_routable = False
         self.is_attributable = False
-        self.ends_at_ceiling = False
-        """Whether it was priced above a put's value, by a member with the protection override."""
+        self.is_capped = False
+        """Whether it was priced above a put's greatest value."""
+        self.has_override = False
         self.directed = ""
         self.protect_mpvs = 0
         self.sell_threshold = 0

@@ -21,13 +21,22 @@ WORST_ADJUSTMENT: Final = 30 * CENT
 BULK_TRADES: Final = 200
 BULK_SPAN: Final = 2 * MINUTE
 
+DEADLINE_RULES: Final = {
+    "obvious": "521(c)(2)",
+    "catastrophic": "521(d)(2)",
+    "official": "521(c)(3)",
+    "malfunction": "521(c)(2)",
+    "agreed": "521",
+    "bust": "530(j)(2)",
+}
+REMEDY_RULES: Final = {"malfunction": "521(k)", "agreed": "521", "bust": "521(e)(4)"}
+
 NO_TRADE: Final = Reason("521", "no trade of this order is open to review")
-TOO_LATE: Final = Reason("521(c)(2)", "the deadline has passed")
+ALREADY_DECIDED: Final = Reason("521(c)(3)", "an earlier review has decided it")
 LIMIT_STATE: Final = Reason("521.01", "it took place in a limit or straddle state")
 NO_THEORETICAL: Final = Reason("521(b)", "the exchange must supply a theoretical price")
-NO_ERROR: Final = Reason("521(c)(1)", "it is too near the theoretical price")
 WOULD_BE_WORSE: Final = Reason("521.02", "the adjusted price would be worse")
-BAD_AGREEMENT: Final = Reason("521", "the agreed price is not between 0 and $100,000")
+BAD_PRICE: Final = Reason("521", "the new price is not between 0 and $100,000")
 
 
 def review(market: Market, request: Review) -> None:
@@ -96,22 +105,29 @@ def _rule_on(
     """Correct the trade, or say why it stands."""
     kind = request.kind
     if market.now > _deadline(market, kind, trade, party):
-        return TOO_LATE
-    if kind == "malfunction":
-        _correct(market, trade, 0, "530(j)(1)" if trade.in_limit_state else "521(k)")
-        return None
-    if kind == "agreed":
+        return Reason(DEADLINE_RULES[kind], "the deadline has passed")
+    if kind == "official" and trade.is_decided:
+        return ALREADY_DECIDED
+    if kind in ("malfunction", "agreed", "bust"):
         if not 0 <= request.price <= MAX_PRICE:
-            return BAD_AGREEMENT
-        _correct(market, trade, request.price, "521")
+            return BAD_PRICE
+        # Rule 530(j) nullifies, and never adjusts.
+        if trade.in_limit_state:
+            _correct(market, trade, 0, "530(j)(2)" if kind == "bust" else "530(j)(1)")
+        else:
+            _correct(market, trade, request.price, REMEDY_RULES[kind])
         return None
     if trade.in_limit_state and kind != "official":
         return LIMIT_STATE
     is_catastrophic = kind == "catastrophic"
     table = CATASTROPHIC_ERROR if is_catastrophic else OBVIOUS_ERROR
     sign, theoretical = _error_in(market, trade, request.price, table)
+    if not theoretical:
+        return NO_THEORETICAL
+    trade.is_decided = True
     if not sign:
-        return NO_ERROR if theoretical else NO_THEORETICAL
+        rule = "521(d)(1)" if is_catastrophic else "521(c)(1)"
+        return Reason(rule, "it is too near the theoretical price")
     if is_catastrophic:
         price = theoretical + sign * amount_for(CATASTROPHIC_ERROR, theoretical)
         return _adjust(market, trade, sign, price, True, "521(d)(3)")
@@ -121,7 +137,7 @@ def _rule_on(
 
 
 def _deadline(market: Market, kind: str, trade: LoggedTrade, party: Party) -> int:
-    if kind == "malfunction" and trade.in_limit_state:
+    if kind in ("malfunction", "agreed") and trade.in_limit_state:
         return trade.time + (15 if party.origin == MARKET_MAKER else 20) * MINUTE
     if kind in ("obvious", "malfunction"):
         return trade.time + (30 if party.is_customer else 15) * MINUTE
@@ -130,7 +146,7 @@ def _deadline(market: Market, kind: str, trade: LoggedTrade, party: Party) -> in
     if kind == "catastrophic" and market.books[trade.series].expires_before(following.isoformat()):
         close = calendar.LATE_CLOSE if market.settings.late_close else calendar.CLOSE
         return calendar.moment(day, close) + 45 * MINUTE
-    return calendar.moment(following, NEXT_MORNING)
+    return calendar.moment(following, calendar.OPENING if kind == "bust" else NEXT_MORNING)
 
 
 def _error_in(
@@ -151,7 +167,7 @@ def _error_in(
         return 1, ask
     if bid and bid - trade.price >= amount_for(table, bid):
         return -1, bid
-    return 0, min(bid, ask)
+    return 0, ask
 
 
 def _obvious_adjustment(theoretical: int, qty: int) -> int:

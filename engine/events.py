@@ -175,6 +175,10 @@ class Resuming(Event):
     at: int
 
 
+class OpeningStarted(Event):
+    """From now on, each series of the class opens as soon as it can."""
+
+
 class Opened(Event):
     """Its opening trades, if any, follow."""
 

@@ -73,6 +73,7 @@ class PairedOrder(Message):
     last_priority: bool = False
     iso: bool = False
     give_up: str = ""
+    contra_origin: Origin = "firm"
 
 
 class CancelAll(Message):
@@ -111,14 +112,16 @@ class ResetSides(Message):
 class Review(Message):
     """Of an order's trades, or a maker's quotes' under its own name.
 
-    `price` is the exchange's theoretical price, used where the NBBO gives none; or else the price
-    that the parties agreed, where 0 nullifies.
+    `price` is the exchange's theoretical price, used where the NBBO gives none; or, for a
+    malfunction or an agreement, the new price, where 0 nullifies. `bust` is an officer's own act.
     """
 
     ref: int
     member: str
     id: str
-    kind: Literal["obvious", "catastrophic", "official", "malfunction", "agreed"] = "obvious"
+    kind: Literal["obvious", "catastrophic", "official", "malfunction", "agreed", "bust"] = (
+        "obvious"
+    )
     price: Price = 0
 
 
@@ -231,6 +234,13 @@ class LimitState(Message):
 class StartOpening(Message):
     any_maker_at: int
     """Rule 503(e)(4): from when one valid width quote is enough."""
+
+
+class Deviate(Message):
+    """Rule 503(g): the help desk holds one series back, lets it go, or forces it open."""
+
+    series: int
+    action: Literal["delay", "release", "compel"]
 
 
 class CloseDay(Message):

@@ -120,7 +120,7 @@ def _reason_not_to_rest(order: Order, rank: int, handling: int) -> Reason | None
         return reasons.ISO_REMAINDER
     if order.tif == "ioc":
         return reasons.IOC_REMAINDER
-    if order.ends_at_ceiling:
+    if order.is_capped and order.has_override:
         return reasons.ABOVE_PUT_VALUE
     home = order.home
     if order.is_market and home.side == SELL and home.opposite.national_best() == NO_RANK:

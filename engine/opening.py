@@ -29,7 +29,7 @@ from strikebook.engine.opening_range import (
     may_start,
     valid_quotes,
 )
-from strikebook.engine.prices import OUT_OF_REACH, price_of
+from strikebook.engine.prices import CENT, OUT_OF_REACH, price_of
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import settle
 
@@ -41,7 +41,7 @@ ROUTE: Final = "route"
 def attempt(market: Market, book: Book, has_expired: bool) -> None:
     """Take a series that is not trading as far as it can go now."""
     timer = market.openings.get(book.series)
-    if market.phase != OPEN or market.in_limit_state or book.is_expired or book.is_away_crossed():
+    if _is_held(market, book) or book.is_delayed:
         abandon(market, book)
         return
     quotes = valid_quotes(market, book)
@@ -65,6 +65,23 @@ def attempt(market: Market, book: Book, has_expired: bool) -> None:
         _execute(market, book, outcome)
     elif timer is None or has_expired:
         _next_timer(market, book, outcome, timer, clears)
+
+
+def compel(market: Market, book: Book) -> None:
+    """Rule 503(g): open now, as after the last repeat, with whatever valid quotes there are."""
+    if book.is_trading or _is_held(market, book):
+        return
+    if valid_quotes(market, book):
+        market.openings[book.series] = OpeningTimer(ROUTE, market.now, 0)
+        attempt(market, book, True)
+    else:
+        start(market, book)
+
+
+def _is_held(market: Market, book: Book) -> bool:
+    return (
+        market.phase != OPEN or market.in_limit_state or book.is_expired or book.is_away_crossed()
+    )
 
 
 def abandon(market: Market, book: Book) -> None:
@@ -157,7 +174,7 @@ def _execute(market: Market, book: Book, outcome: Outcome) -> None:
             at += 0 if sell.qty else 1
     for interest in (outcome.buys, outcome.sells):
         _route(market, interest, interest.rank)
-        if outcome.matched:
+        if outcome.volume:
             for entry in must_fill(interest.side, interest.rank):
                 market.tape.cancel(entry, reasons.IMBALANCE_REMAINDER)
     _continue(market, book)
@@ -175,6 +192,8 @@ def _shares(market: Market, interest: Interest, qty: int) -> list[Share]:
     """Rule 503(f)(2)(viii): what must be filled, then the class's own allocation at the price."""
     side = interest.side
     due = must_fill(side, interest.rank)
+    if _is_worthless(market, side.book):
+        due.sort(key=lambda entry: (not is_market_order(entry), -entry.limit))
     if interest.routed > interest.swept:
         due.sort(key=is_routable)
     shares: list[Share] = []
@@ -184,8 +203,14 @@ def _shares(market: Market, interest: Interest, qty: int) -> list[Share]:
     return shares + market.allocation.share(qty, sorted(at_price, key=lambda entry: entry.stamp))
 
 
+def _is_worthless(market: Market, book: Book) -> bool:
+    """With no bid and an offer under $0.05, limit orders keep their price priority."""
+    quotes = valid_quotes(market, book)
+    return _highest_bid(book, quotes) == 0 and any(quote.ask < 5 * CENT for quote in quotes)
+
+
 def _highest_bid(book: Book, quotes: list[ValidQuote]) -> int:
-    return max(price_of(book.bids.away.best), max([quote.bid for quote in quotes]))
+    return max([price_of(book.bids.away.best)] + [quote.bid for quote in quotes])
 
 
 def _convert_market_sells(book: Book) -> None:

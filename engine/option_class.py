@@ -12,6 +12,7 @@ from strikebook.engine.inputs import (
     CancelAll,
     CancelOrder,
     CloseDay,
+    Deviate,
     Equote,
     Halt,
     Inquire,
@@ -121,6 +122,8 @@ class OptionClass:
             trading_state.start_opening(market, message)
         elif isinstance(message, StartTrading):
             trading_state.start_trading(market)
+        elif isinstance(message, Deviate):
+            trading_state.deviate(market, message)
         elif isinstance(message, LimitState):
             trading_state.set_limit_state(market, self.orders, message.is_on)
         elif isinstance(message, CloseDay):

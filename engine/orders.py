@@ -26,6 +26,7 @@ from strikebook.engine.managed_interest import check_post_only, work
 from strikebook.engine.market import CLOSED, Market
 from strikebook.engine.prices import BUY, MAX_PRICE, MAX_QTY, SELL, price_of, rank_of, slot_of
 from strikebook.engine.prime import check_response, interrupt, respond
+from strikebook.engine.quotes import admit
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import follow_away_markets, settle
 from strikebook.engine.ticks import PENNIES
@@ -76,6 +77,8 @@ class Orders:
             reason = maker.blocked
         elif request.qty < market.settings.min_equote_size:
             reason = reasons.QUOTE_SIZE
+        else:
+            reason = reason or admit(market, maker, 1)
         if reason is None:
             assert maker is not None
             home = market.sides[slot_of(request.series, request.side)]
@@ -90,7 +93,10 @@ class Orders:
             if reason is None:
                 self.open[key_of(order.member, order.id)] = order
                 self._accept(request.ref, order, "equote")
-                self._start(order)
+                if request.side == SELL and request.price > home.opposite.ceiling:
+                    self.end(order, reasons.ABOVE_PUT_VALUE)
+                else:
+                    self._start(order)
                 return
         self.tape.reject(request.ref, request.member, request.id, reason)
 
@@ -214,7 +220,8 @@ class Orders:
         order.sell_threshold = request.sell_threshold
         protect = request.protect
         order.protect_mpvs = market.settings.price_protection if protect is None else protect
-        order.ends_at_ceiling = request.protection_override and order.limit > home.ceiling
+        order.has_override = request.protection_override
+        order.is_capped = order.limit > home.ceiling
         order.is_routable = not request.dnr and market.rulebook.may_route(order)
         return order
 
@@ -325,6 +332,8 @@ class Orders:
             home.remove(order)
         order.qty -= cut
         order.limit = terms.limit
+        if request.price is not None:
+            order.is_capped = order.limit > home.ceiling
         order.is_market = terms.is_market
         self._start(order)
 

@@ -7,7 +7,6 @@ from strikebook.engine.auction import Auction
 from strikebook.engine.book import (
     BEHIND_AWAY,
     BEHIND_BOOK,
-    FIRM,
     MARKET_MAKER,
     PRIORITY_CUSTOMER,
     Order,
@@ -30,7 +29,6 @@ from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import settle
 
 SMALL_PRIME: Final = 50
-LEAST_SOLICITATION: Final = 500
 LEAST_QCC: Final = 1000
 
 
@@ -43,7 +41,9 @@ def enter_paired(orders: Orders, request: PairedOrder) -> None:
         reason = _check(market, first, request.price)
         if reason is None:
             reason = (
-                _check_cross(market, first, request) if is_cross else _check_auction(first, request)
+                _check_cross(market, first, request)
+                if is_cross
+                else _check_auction(market, first, request)
             )
         if reason is None:
             market.tape.events.append(Accepted(request.ref, first.member, first.id, request.kind))
@@ -72,7 +72,10 @@ def _orders_from(market: Market, request: PairedOrder) -> tuple[Order, Order]:
         PRIORITY_CUSTOMER if are_customers else ORIGINS[request.origin],
     )
     contra = Order(
-        home.opposite, request.member, request.contra, PRIORITY_CUSTOMER if are_customers else FIRM
+        home.opposite,
+        request.member,
+        request.contra,
+        PRIORITY_CUSTOMER if are_customers else ORIGINS[request.contra_origin],
     )
     for order in (first, contra):
         order.tif = "paired"
@@ -118,20 +121,30 @@ def _check_cross(market: Market, order: Order, request: PairedOrder) -> Reason |
     return None
 
 
-def _check_auction(agency: Order, request: PairedOrder) -> Reason | None:
+def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reason | None:
     """Rule 515A(a)(1), (a)(2)(i)(A), (b)(1), .08 and .09."""
+    settings = market.settings
+    is_solicitation = request.kind == "solicitation"
+    if settings.min_prime_size == 0 or (
+        agency.size < settings.min_prime_size and not is_solicitation
+    ):
+        return reasons.NOT_FOR_PRIME
+    if request.contra_origin == "mm" and request.member in market.makers:
+        return reasons.MAKER_AS_CONTRA
     home = agency.home
-    own = home.best_shown() if agency.is_iso else home.national_best()
-    other = home.opposite.best_shown() if agency.is_iso else home.opposite.national_best()
+    own = home.national_best()
+    other = home.opposite.national_best()
     if own + other >= 0:
         return reasons.LOCKED_MARKET
     if any(entry.home is home for entry in home.book.managed):
         return reasons.MANAGED_ON_SAME_SIDE
-    if request.kind == "solicitation":
-        return reasons.SMALL_SOLICITATION if agency.size < LEAST_SOLICITATION else None
+    if is_solicitation:
+        return reasons.SMALL_SOLICITATION if agency.size < settings.min_solicitation_size else None
     if agency.size < SMALL_PRIME and own + other == -CENT:
         return reasons.PENNY_WIDE
-    if agency.limit < own or (agency.limit + other > 0 and not agency.is_iso):
+    if agency.limit < (home.best_shown() if agency.is_iso else own) or (
+        agency.limit + other > 0 and not agency.is_iso
+    ):
         return reasons.STOP_OUTSIDE_NBBO
     if agency.limit == home.best and any(isinstance(e, Order) for e in home.levels[-1].entries()):
         return reasons.STOP_AT_AN_ORDER
@@ -174,29 +187,26 @@ def _trade_first(market: Market, auction: Auction) -> None:
     agency = auction.agency
     side = auction.contra.home
     market.tape.touch(side.book)
+    # Post-only interest goes a cent inside the agency's side, which may be past its book price.
+    inside = min(-agency.home.best - CENT, -agency.home.away.best)
+    if side.best < inside and agency.limit + inside >= 0:
+        willing = [
+            entry
+            for entry in side.entries()
+            if entry.handling == BEHIND_BOOK and min(entry.limit, entry.protection) >= inside
+        ]
+        for share in market.allocation.share(agency.qty, willing):
+            trade(market, agency, share.entry, share.qty, price_of(inside), "515A.07", False)
     while agency.qty and agency.limit + side.best >= 0:
         entries = side.levels[-1].entries()
         handlings = [entry.handling for entry in entries]
-        rank = side.best
         if BEHIND_AWAY in handlings:
             rule = "515A.06"
         elif BEHIND_BOOK in handlings:
             rule = "515A.07"
-        elif agency.is_iso and agency.limit + rank > 0:
+        elif agency.is_iso and agency.limit + side.best > 0:
             rule = "515(g)"
             auction.swept += [entry.member for entry in entries]
         else:
             return
-        if rule == "515A.07" and -agency.home.best - CENT > rank:
-            # Only the post-only interest is willing to go inside its own book price.
-            inside = min(-agency.home.best - CENT, -agency.home.away.best)
-            willing = [
-                e
-                for e in entries
-                if e.handling == BEHIND_BOOK and min(e.limit, e.protection) >= inside
-            ]
-            for share in market.allocation.share(agency.qty, willing):
-                trade(market, agency, share.entry, share.qty, price_of(inside), rule, False)
-            if willing:
-                continue
-        execute(market, agency, side.levels[-1], price_of(rank), False, rule)
+        execute(market, agency, side.levels[-1], price_of(side.best), False, rule)

@@ -3,12 +3,12 @@
 from strikebook.engine import reasons
 from strikebook.engine.allocation import Share, pro_rata, total_of
 from strikebook.engine.auction import Auction
-from strikebook.engine.book import PRIORITY_CUSTOMER, Book, Entry, Order
+from strikebook.engine.book import MARKET_MAKER, PRIORITY_CUSTOMER, Book, Entry, Order
 from strikebook.engine.events import AuctionEnded
 from strikebook.engine.execution import trade
 from strikebook.engine.market import Market
 from strikebook.engine.prices import CENT, price_of
-from strikebook.engine.prime_allocation import allocate, claims_by_rank, customers_first, in_tiers
+from strikebook.engine.prime_allocation import allocate, by_class_priority, claims_by_rank
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import settle
 
@@ -36,7 +36,7 @@ def interrupt(market: Market, auction: Auction, entry: Entry) -> None:
         reached = max(auction.contra.limit, auction.best_response())
         ends = is_marketable or entry.limit + reached >= 0
     else:
-        improves = bool(auction.live_responses()) and entry.limit > auction.best_response()
+        improves = any(entry.limit > response.limit for response in auction.live_responses())
         ends = is_marketable or (improves and isinstance(entry, Order))
     if ends:
         conclude(market, auction, entry, False)
@@ -86,7 +86,10 @@ def _improve(
     stop = auction.contra.limit
     midpoint = stop - 1
     if isinstance(unrelated, Order) and unrelated.home is not agency.home:
-        midpoint = _midpoint(auction, unrelated, ceiling)
+        midpoint = _clear_of_customers(auction, _midpoint(auction, unrelated, ceiling))
+    elif unrelated is not None and unrelated.home is not agency.home:
+        quote = Share(unrelated, unrelated.qty, "")
+        claims.setdefault(min(unrelated.limit, ceiling), []).append(quote)
     for rank in sorted({stop, midpoint, *claims}, reverse=True):
         if rank == midpoint and unrelated is not None and agency.qty and rank >= stop:
             rule = "515A(a)(2)(iii)(F)" if unrelated.limit >= ceiling else "515A(a)(2)(iii)(G)"
@@ -113,21 +116,30 @@ def _midpoint(auction: Auction, unrelated: Order, ceiling: int) -> int:
 def _trade_at(market: Market, auction: Auction, rank: int, claims: list[Share]) -> None:
     """Rule 515A(a)(2)(iii)(K): nobody trades ahead of a customer on the agency's side."""
     agency = auction.agency
-    locked = [
-        entry
-        for entry in agency.home.entries()
-        if entry.rank == -rank and entry.origin == PRIORITY_CUSTOMER
-    ]
-    is_enough = total_of(claims) >= agency.qty + sum([entry.qty for entry in locked])
-    price = price_of(rank if is_enough or not locked else max(rank - CENT, auction.contra.limit))
-    for share in allocate(market, auction, rank, [Share(c.entry, c.qty, "") for c in claims]):
+    locked = _customers_at(auction, rank)
+    offered = sum([claim.entry.qty for claim in claims])
+    is_enough = offered >= agency.qty + sum([entry.qty for entry in locked])
+    price = price_of(rank if is_enough else _clear_of_customers(auction, rank))
+    # Single side protection may have removed a quote since the claims were listed.
+    live = [Share(claim.entry, claim.qty, "") for claim in claims if claim.entry.qty]
+    for share in allocate(market, auction, rank, live):
         trade(
             market, agency, share.entry, share.qty, price, share.rule, share.entry.level is not None
         )
     for customer in locked:
-        _trade_with_responses(
-            market, auction, customer, [c.entry for c in claims], rank, "515A(a)(2)(iii)(K)"
-        )
+        whole = [Share(claim.entry, claim.entry.qty, "515A(a)(2)(iii)(K)") for claim in claims]
+        _trade_with_responses(market, customer, whole, rank)
+
+
+def _customers_at(auction: Auction, rank: int) -> list[Entry]:
+    """Those resting on the agency's side at this price."""
+    resting = auction.agency.home.entries()
+    return [entry for entry in resting if entry.rank == -rank and entry.origin == PRIORITY_CUSTOMER]
+
+
+def _clear_of_customers(auction: Auction, rank: int) -> int:
+    is_locked = rank > auction.contra.limit and bool(_customers_at(auction, rank))
+    return rank - CENT if is_locked else rank
 
 
 def _trade_balance(market: Market, auction: Auction, unrelated: Entry, ceiling: int) -> None:
@@ -138,21 +150,24 @@ def _trade_balance(market: Market, auction: Auction, unrelated: Entry, ceiling: 
         if min(unrelated.limit, unrelated.protection) + rank >= 0 and rank >= max(
             side.best, side.away.best
         ):
-            responses = [claim.entry for claim in claims[rank]]
-            _trade_with_responses(market, auction, unrelated, responses, rank, "515A(a)(2)(iii)(M)")
+            for claim in claims[rank]:
+                assert isinstance(claim.entry, Order)
+                claim.qty = min(claim.entry.qty, auction.size - claim.entry.filled)
+                claim.rule = "515A(a)(2)(iii)(M)"
+            _trade_with_responses(market, unrelated, claims[rank], rank)
 
 
-def _trade_with_responses(
-    market: Market, auction: Auction, entry: Entry, responses: list[Entry], rank: int, rule: str
-) -> None:
-    claims: list[Share] = []
-    for response in responses:
-        if isinstance(response, Order) and response.tif == "aoc":
-            claims.append(Share(response, min(response.qty, auction.size - response.filled), rule))
+def _trade_with_responses(market: Market, entry: Entry, claims: list[Share], rank: int) -> None:
+    willing: list[Share] = []
+    for claim in claims:
+        other = claim.entry
+        is_own = other.member == entry.member and other.origin == entry.origin == MARKET_MAKER
+        if isinstance(other, Order) and other.tif == "aoc" and claim.qty > 0 and not is_own:
+            willing.append(claim)
     shares: list[Share] = []
-    pro_rata(entry.qty, [claim for claim in claims if claim.qty > 0], shares)
+    pro_rata(entry.qty, willing, shares)
     for share in shares:
-        trade(market, entry, share.entry, share.qty, price_of(rank), rule, False)
+        trade(market, entry, share.entry, share.qty, price_of(rank), share.rule, False)
 
 
 def _solicit(market: Market, auction: Auction, claims: dict[int, list[Share]]) -> None:
@@ -167,11 +182,7 @@ def _solicit(market: Market, auction: Auction, claims: dict[int, list[Share]]) -
     size = improved + (total_of(claims[stop]) if has_customer and stop in ranks else 0)
     if size >= agency.qty:
         for rank in ranks:
-            shares: list[Share] = []
-            left = agency.qty - customers_first(agency.qty, claims[rank], shares)
-            others = [claim for claim in claims[rank] if claim.entry.origin != PRIORITY_CUSTOMER]
-            in_tiers(market, auction, rank, left, others, shares)
-            for share in shares:
+            for share in by_class_priority(market, auction, rank, claims[rank]):
                 is_resting = share.entry.level is not None
                 trade(
                     market,

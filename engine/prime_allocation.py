@@ -32,7 +32,7 @@ def allocate(market: Market, auction: Auction, rank: int, claims: list[Share]) -
     base = left if is_matched else auction.size
     shares: list[Share] = []
     others = [claim for claim in claims if claim.entry.origin != PRIORITY_CUSTOMER]
-    left -= customers_first(left, claims, shares)
+    left -= _customers_first(left, claims, shares)
     contra_qty = 0
     if is_final and not auction.has_last_priority:
         percent = 50 if len({claim.entry.member for claim in others}) == 1 else 40
@@ -40,13 +40,27 @@ def allocate(market: Market, auction: Auction, rank: int, claims: list[Share]) -
     elif is_matched:
         contra_qty = total
     left -= contra_qty
-    left -= in_tiers(market, auction, rank, left, others, shares)
+    left -= _in_tiers(market, auction, rank, left, others, shares)
     rule = "515A(a)(2)(iii)(I)" if is_matched else "515A(a)(2)(iii)(H)"
     give(contra, contra_qty + (left if is_final else 0), rule, shares)
     return shares
 
 
-def customers_first(qty: int, claims: list[Share], shares: list[Share]) -> int:
+def by_class_priority(
+    market: Market, auction: Auction, rank: int, claims: list[Share]
+) -> list[Share]:
+    """Rule 515A(b)(2)(iii): at one price, when the solicited order takes no part."""
+    qty = auction.agency.qty
+    if market.settings.allocation == "price-time":
+        return market.allocation.share(qty, [claim.entry for claim in claims])
+    shares: list[Share] = []
+    qty -= _customers_first(qty, claims, shares)
+    others = [claim for claim in claims if claim.entry.origin != PRIORITY_CUSTOMER]
+    _in_tiers(market, auction, rank, qty, others, shares)
+    return shares
+
+
+def _customers_first(qty: int, claims: list[Share], shares: list[Share]) -> int:
     taken = 0
     for claim in claims:
         if claim.entry.origin == PRIORITY_CUSTOMER:
@@ -54,7 +68,7 @@ def customers_first(qty: int, claims: list[Share], shares: list[Share]) -> int:
     return taken
 
 
-def in_tiers(
+def _in_tiers(
     market: Market, auction: Auction, rank: int, qty: int, claims: list[Share], shares: list[Share]
 ) -> int:
     """Everyone but customers and the contra, pro rata within each tier; return what they took."""
@@ -74,10 +88,11 @@ def _tier(auction: Auction, rank: int, entry: Entry, has_priority: bool, market:
         # (J): without price improvement, what rested unchanged goes before the responses.
         is_unchanged = rank == auction.best_at_start and entry.stamp <= auction.sequence
         return (0 if is_unchanged else 2) + (0 if has_priority else 1)
+    is_response = entry.level is None and entry.origin == MARKET_MAKER
+    if entry.member in auction.swept and (has_priority or is_response):
+        return 0
     if not has_priority:
         return 3
-    if entry.member in auction.swept:
-        return 0
     quote = market.makers[entry.member].quote_on(entry.home)
     return 1 if quote.stamp <= auction.sequence and quote.rank == auction.contra.limit else 2
 

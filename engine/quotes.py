@@ -51,12 +51,7 @@ def enter_bulk(market: Market, bulk: BulkQuote) -> None:
         reason = reasons.NOT_APPOINTED if maker is None else reasons.BAD_BULK
         market.tape.reject(bulk.ref, member, member, reason)
         return
-    if market.phase == CLOSED or market.now < maker.throttled_until:
-        reason = reasons.MARKET_CLOSED if market.phase == CLOSED else reasons.MESSAGE_RATE
-        market.tape.reject(bulk.ref, member, member, reason)
-        return
-    if maker.settings.max_quotes:
-        market.tape.notices.append(QuoteCount(member, market.symbol, count))
+    barred = admit(market, maker, count)
     answers = Answers(market, bulk.ref, member)
     min_size = 1 if market.in_limit_state else market.settings.min_quote_size
     for index in range(count):
@@ -70,7 +65,9 @@ def enter_bulk(market: Market, bulk: BulkQuote) -> None:
         qty = sides[at + 2]
         twin_follows = slot & 1 == BUY and index + 1 < count and sides[at + STRIDE] == slot + 1
         was_live = quote.qty > 0
-        refusal = _check(market, maker, quote, price, qty, min_size)
+        refusal: Reason | None = None
+        if price != 0 or qty != 0:
+            refusal = barred or _check(market, maker, quote, price, qty, min_size)
         if refusal is None and _replace(market, maker, quote, price, qty, post_only):
             refusal = _enter(market, quote, twin_follows, answers, index)
         if refusal is not None:
@@ -84,11 +81,20 @@ def enter_bulk(market: Market, bulk: BulkQuote) -> None:
     answers.accept_up_to(count)
 
 
+def admit(market: Market, maker: MarketMaker, sides: int) -> Reason | None:
+    """Rules 501 and 502: why this maker may now enter nothing. What it may enter is counted."""
+    if market.phase == CLOSED:
+        return reasons.MARKET_CLOSED
+    if market.now < maker.throttled_until:
+        return reasons.MESSAGE_RATE
+    if maker.settings.max_quotes:
+        market.tape.notices.append(QuoteCount(maker.name, market.symbol, sides))
+    return None
+
+
 def _check(
     market: Market, maker: MarketMaker, quote: Quote, price: int, qty: int, min_size: int
 ) -> Reason | None:
-    if price == 0 and qty == 0:
-        return None
     if maker.blocked is not None:
         return maker.blocked
     if qty < min_size or qty > MAX_QTY:

@@ -46,6 +46,9 @@ class ClassSettings(Settings, frozen=True):
     imbalance_timer: Annotated[Duration, Meta(ge=MILLISECOND, le=3 * SECOND)] = SECOND
     imbalance_repeats: Annotated[int, Meta(ge=0, le=3)] = 3
     quality_width: Annotated[Price, Meta(ge=0, le=MAX_PRICE)] = 5 * DOLLAR
+    min_prime_size: Annotated[int, Meta(ge=0, le=MAX_QTY)] = 1
+    """0 makes the class ineligible for PRIME and solicitation."""
+    min_solicitation_size: Annotated[int, Meta(ge=500, le=MAX_QTY)] = 500
     auction_period: Annotated[Duration, Meta(ge=100 * MILLISECOND, le=SECOND)] = 100 * MILLISECOND
     reviewable_trades: Annotated[int, Meta(ge=0, le=10_000_000)] = 1_000_000
 

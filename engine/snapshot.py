@@ -77,6 +77,7 @@ def _save_book(book: Book) -> StoredBook:
         ListSeries(book.name, book.expiry, book.is_call, book.strike),
         book.is_trading,
         book.is_expired,
+        book.is_delayed,
         book.is_narrow,
         book.opened_at,
         book.narrowed_at,
@@ -91,6 +92,7 @@ def _restore_book(market: Market, stored: StoredBook) -> None:
     book.is_trading = stored.is_trading
     book.is_busy = not stored.is_trading
     book.is_expired = stored.is_expired
+    book.is_delayed = stored.is_delayed
     book.is_narrow = stored.is_narrow
     book.opened_at = stored.opened_at
     book.narrowed_at = stored.narrowed_at
@@ -230,7 +232,8 @@ def _save_order(order: Order) -> StoredOrder:
         order.level is not None,
         order.is_iso,
         order.is_equote,
-        order.ends_at_ceiling,
+        order.is_capped,
+        order.has_override,
         _save_reason(order.ending),
         order.directed,
         order.protect_mpvs,
@@ -249,7 +252,8 @@ def _restore_order(market: Market, stored: StoredOrder) -> Order:
     order.is_attributable = stored.is_attributable
     order.is_iso = stored.is_iso
     order.is_equote = stored.is_equote
-    order.ends_at_ceiling = stored.ends_at_ceiling
+    order.is_capped = stored.is_capped
+    order.has_override = stored.has_override
     order.ending = _restore_reason(stored.ending)
     order.directed = stored.directed
     order.protect_mpvs = stored.protect_mpvs

@@ -37,7 +37,8 @@ class StoredOrder(Record):
     is_resting: bool
     is_iso: bool
     is_equote: bool
-    ends_at_ceiling: bool
+    is_capped: bool
+    has_override: bool
     ending: tuple[str, str] | None
     directed: str
     protect_mpvs: int
@@ -70,6 +71,7 @@ class StoredBook(Record):
     listing: ListSeries
     is_trading: bool
     is_expired: bool
+    is_delayed: bool
     is_narrow: bool
     opened_at: int
     narrowed_at: int
@@ -118,6 +120,7 @@ class LoggedTrade(Record):
     opened_at: int
     """Set for a trade in a wide market, within ten seconds of this opening."""
     is_corrected: bool = False
+    is_decided: bool = False
 
 
 class StoredClass(Record):

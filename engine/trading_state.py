@@ -2,15 +2,20 @@
 
 from strikebook.engine import errors, opening, prime, reasons
 from strikebook.engine.book import Book
-from strikebook.engine.events import Closed, Halted, LimitStateChanged, PreOpening
-from strikebook.engine.inputs import Halt, StartOpening
+from strikebook.engine.events import Closed, Halted, LimitStateChanged, OpeningStarted, PreOpening
+from strikebook.engine.inputs import Deviate, Halt, StartOpening
+from strikebook.engine.managed_interest import work
 from strikebook.engine.market import CLOSED, OPEN, WAITING, Market
 from strikebook.engine.orders import Orders
 from strikebook.engine.settlement import purge
 
 
 def halt(market: Market, order: Halt) -> None:
+    """An auction that was running when the halt began concludes, and its trades stand."""
     if order.since:
+        for auction in list(market.auctions.values()):
+            if auction.ends_at - market.settings.auction_period > order.since:
+                prime.conclude(market, auction, None, True)
         errors.nullify_since(market, order.since)
     for auction in list(market.auctions.values()):
         prime.conclude(market, auction, None, True)
@@ -47,6 +52,7 @@ def pre_open(market: Market) -> None:
 
 def start_opening(market: Market, start: StartOpening) -> None:
     market.phase = OPEN
+    market.tape.events.append(OpeningStarted())
     market.takes_any_maker = start.any_maker_at <= market.now
     market.any_maker_at = 0 if market.takes_any_maker else start.any_maker_at
     market.wake_at(start.any_maker_at)
@@ -59,6 +65,14 @@ def start_trading(market: Market) -> None:
     market.takes_any_maker = True
     for book in _waiting(market):
         opening.start(market, book)
+
+
+def deviate(market: Market, order: Deviate) -> None:
+    book = market.books[order.series]
+    book.is_delayed = order.action == "delay"
+    market.tape.touch(book)
+    if order.action == "compel":
+        opening.compel(market, book)
 
 
 def set_limit_state(market: Market, orders: Orders, is_on: bool) -> None:
@@ -81,6 +95,7 @@ def _waiting(market: Market) -> list[Book]:
 
 
 def _stop(market: Market, phase: int) -> None:
+    """Managed interest waits for the next opening at its own limit, or ends by Rule 515.04."""
     market.phase = phase
     market.any_maker_at = 0
     for book in market.books:
@@ -89,5 +104,5 @@ def _stop(market: Market, phase: int) -> None:
         market.tape.touch(book)
         opening.abandon(market, book)
         for entry in book.managed.copy():
-            if entry.protection < entry.limit:
-                market.tape.cancel(entry, reasons.PROTECTED_AT_HALT)
+            entry.home.remove(entry)
+            work(market, entry)

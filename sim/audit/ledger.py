@@ -74,7 +74,9 @@ def records_of(request: NewOrder | Equote | PairedOrder) -> dict[str, OrderRecor
     order.is_iso = request.iso
     records = {f"{member} {request.id}": order}
     if isinstance(request, PairedOrder):
-        contra = OrderRecord(member, request.contra, slot ^ 1, request.qty, price, "firm")
+        contra = OrderRecord(
+            member, request.contra, slot ^ 1, request.qty, price, request.contra_origin
+        )
         records[f"{member} {request.contra}"] = contra
         if request.auto_match and request.kind == "prime":
             contra.limit = request.match_limit or 0

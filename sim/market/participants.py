@@ -20,6 +20,7 @@ from strikebook.engine.events import (
     Trade,
 )
 from strikebook.engine.message import Message
+from strikebook.engine.quotes import MAX_BULK
 from strikebook.routing.messages import AwayOrder, Echo, Nbbos
 from strikebook.sim.market.floor import Floor
 from strikebook.sim.market.messages import CrowdConfig
@@ -94,7 +95,7 @@ class Participants:
         elif isinstance(message, Cancelled):
             self.takers.ended(message.member, message.id, message.qty)
         elif isinstance(message, Rejected):
-            floor.answered(message.ref, 1)
+            floor.answered(message.ref, MAX_BULK if message.index is None else 1)
             self.quoters.refused(message.member, message.ref)
             self.takers.rejected(message.member, message.id, message.ref)
         elif isinstance(message, Nbbos):

@@ -4,7 +4,7 @@ from typing import Final
 
 from strikebook.actors.messages import MassCancel
 from strikebook.engine.inputs import CancelOrder, NewOrder, PairedOrder, ReplaceOrder, Review
-from strikebook.engine.prices import BUY, DOLLAR, price_of, rank_of
+from strikebook.engine.prices import BUY, DOLLAR, SELL, price_of, rank_of
 from strikebook.sim.market.floor import Floor
 from strikebook.sim.market.messages import BROKERS, FIRMS, RESTRICTED_NUMBER
 
@@ -172,10 +172,12 @@ class Takers:
         floor.send(self.monitors[member], order)
 
     def _blunder(self) -> None:
-        """A large ISO far through the market, whose sender then asks for a review."""
+        """A large ISO that reaches an offer far from the market, and is then reviewed."""
         floor = self.floor
         series = floor.popular_series()
         price = floor.ticks.above(floor.value(series) * 3 // 2 + DOLLAR)
+        if floor.spend(1):
+            self._send(self._order(FIRMS[0], series, SELL, 10, price))
         order = self._order(FIRMS[1], series, BUY, 600, price)
         order.iso = True
         self.blunders = [*self.blunders[-3:], (order.member, order.id)]

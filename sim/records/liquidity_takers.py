@@ -25,7 +25,8 @@ class Arrival:
     time: int
     order: OrderRecord
     shown: int = 0
-    has_traded: bool = False
+    reports: tuple[str, ...] = ()
+    """Those in which its race has been run."""
 
 
 @dataclass
@@ -51,16 +52,17 @@ class LiquidityTakers:
                 self._report(race, arrival)
 
     def take(self, resting: Arrival, winner: Arrival, qty: int) -> None:
-        """A resting order's first execution starts the race for it."""
-        if resting.has_traded or winner.time < resting.time:
-            return
-        resting.has_traded = True
-        market, order = self.market, resting.order
+        """A resting order's first execution starts a race, as does its first after the window."""
         delay = winner.time - resting.time
+        report = "531(a)" if delay <= WINDOW else "531(c)"
+        if report in resting.reports or delay < 0:
+            return
+        resting.reports += (report,)
+        market, order = self.market, resting.order
         bid = order.slot & ~1
         prices = (*market.shown[bid : bid + 2], *market.away_prices[bid : bid + 2])
         facts: Record = {
-            "report": "531(a)" if delay <= WINDOW else "531(c)",
+            "report": report,
             "symbol": market.name(order.slot >> 1),
             "resting_received": format_time(resting.time),
             "resting_id": order.number,

@@ -4,6 +4,8 @@ from datetime import date
 from typing import Final
 
 from strikebook.engine import trading_calendar as calendar
+from strikebook.engine.events import Closed, Halted, Opened, OpeningStarted
+from strikebook.engine.message import Message
 from strikebook.sim.audit.class_audit import ClassAudit
 
 SERIES_PERCENT: Final = {"plmm": 99, "lmm": 90, "rmm": 60}
@@ -12,7 +14,7 @@ LONG_TERM_MONTHS: Final = 9
 
 
 class Obligations:
-    """Time counts while a series is open and its stock is in no limit state (Rule 530(f))."""
+    """Time counts from the start of the opening, outside halts and limit states (Rule 530(f))."""
 
     def __init__(self, audit: ClassAudit) -> None:
         self.audit = audit
@@ -20,21 +22,45 @@ class Obligations:
         self.roles: dict[str, str] = {}
         self.established = -1
         """How many series were listed before today's opening; -1 before that."""
+        self.is_counting = False
+        self.quotes_due_at = 0
+        self.late_series = 0
+        """Rule 503(e)(5): those still unopened, and without the primary's quote, a minute in."""
         self.since = 0
         self.required: dict[str, int] = {}
         self.met: dict[str, int] = {}
+
+    def follow(self, now: int, news: Message) -> None:
+        if isinstance(news, (OpeningStarted, Opened)):
+            self.is_counting = True
+            if self.established < 0:
+                self.established = len(self.audit.market.listings)
+                self.quotes_due_at = now + calendar.MINUTE
+        elif isinstance(news, (Halted, Closed)):
+            self.is_counting = False
+            self.quotes_due_at = 0
+            if isinstance(news, Closed):
+                self.established = -1
 
     def advance(self, now: int) -> None:
         """Count the time since the last news, in which nothing changed."""
         market = self.audit.market
         elapsed = now - self.since
         self.since = max(self.since, now)
-        if elapsed <= 0 or market.in_limit_state or self.established <= 0:
+        if elapsed <= 0 or market.in_limit_state or not self.is_counting:
             return
-        horizon = _months_after(calendar.day_of(now - elapsed), LONG_TERM_MONTHS)
-        every = [series for series in range(self.established) if market.is_open[series]]
+        today = calendar.day_of(now - elapsed)
+        horizon = _months_after(today, LONG_TERM_MONTHS)
+        day = today.isoformat()
+        every = [
+            series for series in range(self.established) if market.listings[series].expiry >= day
+        ]
         near = [series for series in every if market.listings[series].expiry < horizon]
         for member, role in self.roles.items():
+            if role == "plmm" and 0 < self.quotes_due_at < now:
+                self.quotes_due_at = 0
+                waiting = [number for number in every if not market.is_open[number]]
+                self.late_series += len(waiting) - self._quoted(member, waiting)
             series = every if role == "plmm" else near
             if series:
                 self.required[member] = self.required.get(member, 0) + elapsed

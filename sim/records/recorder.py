@@ -4,12 +4,12 @@ from collections import Counter
 
 from strikebook.actors.messages import AddMaker
 from strikebook.engine import trading_calendar as calendar
-from strikebook.engine.events import Accepted, Adjusted, Booked, Closed, Fill, Nullified, Opened
+from strikebook.engine.events import Accepted, Adjusted, Booked, Fill, Nullified
 from strikebook.engine.inputs import ListClass
 from strikebook.engine.message import Message
 from strikebook.engine.prices import SECOND, format_price
 from strikebook.sim.audit.class_audit import ClassAudit
-from strikebook.sim.audit.ledger import Findings
+from strikebook.sim.audit.ledger import Findings, OrderRecord
 from strikebook.sim.printing import SIDES, Record, format_time
 from strikebook.sim.records import liquidity_takers
 from strikebook.sim.records.liquidity_takers import Arrival, LiquidityTakers
@@ -25,7 +25,7 @@ COLUMNS = {
     "liquidity-takers": liquidity_takers.COLUMNS,
     "obligations": (
         *("member", "role", "classes", "series_percent", "required_seconds"),
-        *("quoted_percent", "required_percent", "met"),
+        *("quoted_percent", "required_percent", "met", "late_series"),
     ),
 }
 
@@ -61,7 +61,7 @@ class Recorder:
     def _obligations(self, now: int) -> list[Record]:
         """Rule 604(e) judges a maker on all its classes together, for each kind of appointment."""
         classes: Counter[tuple[str, str]] = Counter()
-        required, met = classes.copy(), classes.copy()
+        required, met, late = classes.copy(), classes.copy(), classes.copy()
         for recorder in self.classes.values():
             duty = recorder.obligations
             duty.advance(now)
@@ -69,6 +69,7 @@ class Recorder:
                 classes[key] += 1
                 required[key] += duty.required.get(key[0], 0)
                 met[key] += duty.met.get(key[0], 0)
+                late[key] += duty.late_series * (key[1] == "plmm")
         return [
             {
                 "member": key[0],
@@ -79,6 +80,7 @@ class Recorder:
                 "quoted_percent": f"{100 * met[key] / required[key] if required[key] else 100:.1f}",
                 "required_percent": TIME_PERCENT,
                 "met": 100 * met[key] >= TIME_PERCENT * required[key],
+                "late_series": late[key],
             }
             for key in sorted(classes)
         ]
@@ -123,10 +125,8 @@ class ClassRecorder:
                 self.arrivals[f"{message.member} {message.id}"].shown = message.shown
             elif isinstance(message, Adjusted):
                 self._correct(now, message)
-            elif isinstance(message, Opened) and self.obligations.established < 0:
-                self.obligations.established = len(self.audit.market.listings)
-            elif isinstance(message, Closed):
-                self.obligations.established = -1
+            else:
+                self.obligations.follow(now, message)
         if len(self.arrivals) > 2 * len(self.audit.orders) + 100:
             self.arrivals = {key: a for key, a in self.arrivals.items() if key in self.audit.orders}
 
@@ -156,7 +156,13 @@ class ClassRecorder:
         self.recorder.contracts[volume] += fill.qty
         self.cleared.setdefault(fill.number, []).append((row, volume))
         self.cleared.pop(fill.number - self.reviewable - 1, None)
-        if not fill.resting:
+        if not fill.resting and not fill.id:
+            quote = OrderRecord(
+                fill.member, "", 2 * fill.series + fill.side, fill.qty, fill.price, "mm"
+            )
+            quote.tif = "quote"
+            self.taker = Arrival(fill.member, fill.member, now, quote)
+        elif not fill.resting:
             self.taker = self.arrivals.get(key)
         elif self.taker is not None and key in self.arrivals:
             self.takers.take(self.arrivals[key], self.taker, fill.qty)

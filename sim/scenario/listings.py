@@ -106,10 +106,13 @@ class Listings:
 
     def add_member(self, words: Words) -> Action:
         name = _new("member", words.name("member"), self.members)
-        given = words.options([*get_args(Role), *LIMIT_FIELDS, *ARM_FIELDS, "group", "clearing"])
-        group = given.get("group", "")
-        if group and group not in self.members:
-            raise values.unknown("group owner", group, self.members)
+        given = words.options(
+            [*get_args(Role), *LIMIT_FIELDS, *ARM_FIELDS, "group", "watcher", "clearing"]
+        )
+        group, watcher = given.get("group", ""), given.get("watcher", "")
+        for owner in filter(None, (group, watcher)):
+            if owner not in self.members:
+                raise values.unknown("group owner", owner, self.members)
         arm = self.members[name] = values.override(ArmSettings(), _only(given, ARM_FIELDS))
         limits = values.override(OrderLimits(), _only(given, LIMIT_FIELDS))
         appointments: dict[str, Role] = {}
@@ -125,7 +128,7 @@ class Listings:
         return sending(
             (
                 self.directory.monitor(name),
-                AddMember(name, limits, group, given.get("clearing", "")),
+                AddMember(name, limits, group, given.get("clearing", ""), watcher),
             ),
             *(
                 (self.directory.arm(name), AddMaker(name, symbol, role, arm))

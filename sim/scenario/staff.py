@@ -15,6 +15,7 @@ from strikebook.actors.messages import (
     Underlying,
 )
 from strikebook.engine.events import Exposure
+from strikebook.engine.inputs import Deviate
 from strikebook.sim import values
 from strikebook.sim.records.recorder import COLUMNS
 from strikebook.sim.scenario.listings import Action, sending
@@ -55,6 +56,11 @@ class Staff:
 
     def resume(self, words: Words) -> Action:
         return sending((self.directory.halts(), ManualHalt(self._class_or_all(words), False)))
+
+    def opening(self, words: Words) -> Action:
+        series = self.listings.series[words.known("series", self.listings.series)]
+        action = words.keyword("action", ("delay", "release", "compel"))
+        return sending((self.directory.option_class(series.symbol), Deviate(series.number, action)))
 
     def mass_cancel(self, words: Words) -> Action:
         member, symbol, blocks = self._scope(words, "block")

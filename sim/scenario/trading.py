@@ -92,9 +92,8 @@ class Trading:
 
     def prime(self, words: Words) -> Action:
         flags = ("last-priority", "iso", "solicitation")
-        order, given = self._paired(words, ("origin",), flags, ("auto-match",))
+        order, given = self._paired(words, (), flags, ("auto-match",))
         order.kind = "solicitation" if "solicitation" in given else "prime"
-        order.origin = values.choice("origin", given.get("origin", "firm"), get_args(Origin))
         order.auto_match = "auto-match" in given
         if given.get("auto-match"):
             order.match_limit = values.price("auto-match", given["auto-match"])
@@ -103,11 +102,10 @@ class Trading:
         return sending((self.directory.monitor(order.member), order))
 
     def cross(self, words: Words) -> Action:
-        order, given = self._paired(words, ("kind", "origin"), (), ())
+        order, given = self._paired(words, ("kind",), (), ())
         if "kind" not in given:
             raise ValueError(f"kind is missing; expected: {words.usage}")
         order.kind = values.choice("kind", given["kind"], ("customer", "qcc"))
-        order.origin = values.choice("origin", given.get("origin", "firm"), get_args(Origin))
         return sending((self.directory.monitor(order.member), order))
 
     def cancel(self, words: Words) -> Action:
@@ -124,11 +122,12 @@ class Trading:
     def review(self, words: Words) -> Action:
         """A member's name stands for its quotes, in every class."""
         id = words.known("order", [*self.owners, *self.listings.members])
-        given = words.options(("tp", "agreed"), ("catastrophic", "official", "malfunction"))
+        flags = ("catastrophic", "official", "malfunction", "bust")
+        given = words.options(("tp", "agreed", "malfunction"), flags)
         kinds = [name for name in given if name != "tp"]
-        if len(kinds) > 1 or {"tp", "agreed"} <= given.keys():
+        if len(kinds) > 1 or ("tp" in given and kinds not in ([], ["catastrophic"], ["official"])):
             raise ValueError(f"expected: {words.usage}")
-        text = given.get("tp") or given.get("agreed", "0")
+        text = next(filter(None, given.values()), "0")
         price = 0 if text.lower() == "nullify" else values.price("price", text)
         kind: Any = kinds[0] if kinds else "obvious"
         owner = self.owners.get(id)
@@ -217,16 +216,21 @@ class Trading:
     ) -> tuple[PairedOrder, dict[str, str]]:
         id, member, side, qty, series = self._terms(words)
         price = values.price("price", words.take("price"))
-        given = words.options(("contra", "give-up", *valued, *either), (*flags, *either))
+        given = words.options(
+            ("contra", "give-up", "origin", "contra-origin", *valued, *either), (*flags, *either)
+        )
         if "contra" not in given:
             raise ValueError(f"contra is missing; expected: {words.usage}")
         contra = Words([given["contra"]], words.usage).name("contra ID")
         for name in (id, contra):
             self.owners.setdefault(name, Owner(member, series.symbol))
         terms = (member, id, contra, series.symbol, series.number, side, qty, price)
-        return PairedOrder(
-            next(self.refs), *terms, "prime", give_up=given.get("give-up", "")
-        ), given
+        order = PairedOrder(next(self.refs), *terms, "prime", give_up=given.get("give-up", ""))
+        order.origin, order.contra_origin = (
+            values.choice(name, given.get(name, "firm"), get_args(Origin))
+            for name in ("origin", "contra-origin")
+        )
+        return order, given
 
     def _amending(self, request: CancelOrder | ReplaceOrder) -> Action:
         owner = self._owner(request.id)

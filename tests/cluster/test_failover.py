@@ -3,6 +3,7 @@ import pytest
 from strikebook.cluster import link, primary
 from strikebook.cluster.errors import ClusterFailure
 from strikebook.cluster.plan import SUPERVISOR
+from strikebook.engine.arm import Execution
 from tests.cluster.rig import CLASS, Rig
 
 ROLES = ("class.XAAA", "nbbo.0", "router.0", "order-monitor.0", "arm.0", "halts.0")
@@ -96,10 +97,11 @@ def test_a_drained_node_can_go_and_a_new_one_is_used():
 @pytest.mark.parametrize(
     "spoil",
     [
-        lambda market: setattr(market.sides[0].entries()[0], "stamp", 1),
-        lambda market: setattr(next(iter(market.makers.values())).arm, "percent", 106),
+        lambda market: [setattr(e, "stamp", 1) for side in market.sides for e in side.entries()],
+        lambda market: market.makers["MM1"].arm.executions.append(Execution(0, 0, True, 1, 10)),
+        lambda market: market.alarms.append(2**62),
     ],
-    ids=["queue order", "risk settings"],
+    ids=["queue order", "risk count", "timer"],
 )
 def test_copies_that_differ_are_caught_at_the_next_checkpoint(spoil, monkeypatch):
     rig = Rig()

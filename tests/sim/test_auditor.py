@@ -6,19 +6,25 @@ from msgspec.structs import replace
 from strikebook.engine.events import (
     Abbos,
     Accepted,
+    Adjusted,
     AwayFill,
     Booked,
     Cancelled,
+    Closed,
+    Correction,
     Fill,
     Halted,
+    LimitStateChanged,
     Opened,
+    Purged,
     Quoted,
     Routed,
+    SideBlocked,
     Statement,
     Tops,
     Trade,
 )
-from strikebook.engine.inputs import BulkQuote, ListClass, ListSeries, NewOrder
+from strikebook.engine.inputs import BulkQuote, ListClass, ListSeries, NewOrder, PairedOrder
 from strikebook.engine.settings import ClassSettings
 from strikebook.sim.audit.class_audit import ClassAudit
 from strikebook.sim.audit.ledger import Findings
@@ -50,7 +56,7 @@ def audit(changes, sent=SENT, customers_first=True, is_call=True):
     findings = Findings()
     check = ClassAudit(findings)
     rules = ClassSettings() if customers_first else ClassSettings(overlays=())
-    check.sent([ListClass(rules), ListSeries("C50", "", is_call, 1)])
+    check.sent([ListClass(rules), ListSeries("C50", "", is_call, -(10**6))])
     check.sent(sent)
     for name, event in HEARD.items():
         check.received(changes.get(name, [event]))
@@ -95,6 +101,24 @@ PLANTED = {
     "a locked book": ("display", before("accepted", Tops([0, 110, 1, 0, 0]))),
     "a crossed book": ("display", before("accepted", Tops([0, 111, 1, 0, 0]))),
     "a new price that locks an away quote": ("display", edited("away", sides=[1, 100])),
+    "a quote taken after a purge": ("risk", before("quoted", Purged("MM", "", "612(b)(1)"))),
+    "a quote taken on a blocked side": ("risk", before("quoted", SideBlocked("MM", 0, 1))),
+    "a day order that outlives the close": ("close", before("statement", Closed([]))),
+    "a correction that reaches one member": (
+        "corrections",
+        before(
+            "statement", Adjusted(1, 0, 4, 105, "buy", "c1", ""), Correction(1, "B", "buy", 105)
+        ),
+    ),
+    "a correction of no trade": (
+        "corrections",
+        before("statement", Adjusted(2, 0, 4, 105, "", "", "")),
+    ),
+    "two opening prices": (
+        "opening",
+        {"trade": [Trade(1, 0, 4, 110, "buy", "c1", "503")]}
+        | before("statement", Trade(2, 0, 1, 111, "buy", "c1", "503")),
+    ),
     "a missing trade": ("trades", edited(*TRADE, number=2)),
     "an order that the exchange forgot": (
         "statement",
@@ -133,3 +157,27 @@ def test_lost_and_duplicated_are_counted_apart():
         0,
         1,
     )
+
+
+def checks_failed(findings):
+    return {violation.partition(":")[0] for violation in findings.violations}
+
+
+def test_a_put_above_its_greatest_value_is_caught():
+    assert checks_failed(audit({}, is_call=False)) == {"put"}
+
+
+def test_a_market_order_in_a_limit_state_is_caught():
+    sent = [*SENT[:3], replace(SENT[3], price=None)]
+    assert checks_failed(audit(before("accepted", LimitStateChanged(True)), sent)) == {
+        "limit state"
+    }
+
+
+@pytest.mark.parametrize(
+    ("stop", "checks"), [(112, {"auction"}), (116, {"auction", "trade-through"})]
+)
+def test_a_prime_order_is_stopped_within_the_away_market_and_filled_in_full(stop, checks):
+    sent = [*SENT, PairedOrder(5, "B", "p", "k", "X", 0, 0, 9, stop, "prime")]
+    ending = [Accepted(5, "B", "p", "prime"), *(Cancelled("B", id, 9, "", "") for id in "pk")]
+    assert checks_failed(audit(before("statement", *ending), sent)) == checks

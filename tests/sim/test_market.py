@@ -78,7 +78,6 @@ def test_every_role_has_work(run):
         "resuming",
         "cancel",
         "replace",
-        "pending",
         "equote",
         "quote-repriced",
     }
