@@ -13,7 +13,7 @@ from strikebook.engine.events import (
     Trade,
 )
 from strikebook.engine.message import Message
-from strikebook.engine.price_tables import is_wide
+from strikebook.engine.price_tables import NARROW, is_wide
 from strikebook.engine.prices import BUY, NO_RANK, price_of
 from strikebook.engine.reasons import Reason
 
@@ -105,7 +105,9 @@ class Tape:
             book.is_touched = False
             self._publish(book.bids, book.is_trading, size_update_percent, sides)
             self._publish(book.asks, book.is_trading, size_update_percent, sides)
-            _watch_width(book, now)
+            is_tight = book.bids.published.rank + book.asks.published.rank > -NARROW
+            if not (is_tight and book.is_narrow and book.narrowed_at):
+                _watch_width(book, now)
         self.touched = []
         if sides:
             self.events.append(Tops(sides))
