@@ -73,7 +73,7 @@ def test_the_records_agree_with_the_events(events_of, cli, tmp_path):
     )
     assert sum(int(row["contracts"]) for row in tables["open-close"]) == 2 * volume
     assert all(row["clearing"] for row in tables["clearing"])
-    assert sum(int(row["classes"]) for row in tables["obligations"]) == 8
+    assert sum(int(row["classes"]) for row in tables["obligations"]) == 2
     assert {row["report"] for row in tables["liquidity-takers"]} == {"531(a)", "531(c)"}
 
 

@@ -1,0 +1,59 @@
+"""What each release stored still opens. Add a folder for a new version; never remake an old one.
+
+`finished-run` is `chaos config.toml --runtime local --nodes 2`. `interrupted-run` is the same market
+under `stress`, stopped in the middle of a write.
+"""
+
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+
+VERSIONS = sorted((Path(__file__).parent / "samples").iterdir())
+
+
+@pytest.fixture(params=VERSIONS, ids=lambda folder: folder.name)
+def samples(request):
+    return request.param
+
+
+def unpack(archive, folder):
+    with tarfile.open(archive) as tar:
+        for member in filter(tarfile.TarInfo.isfile, tar):
+            (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / member.name).write_bytes(tar.extractfile(member).read())
+
+
+def last_line(result):
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout.splitlines()[-1])
+
+
+def test_a_scenario_passes(cli, samples):
+    result = cli("run", samples / "scenario.scn", "--json")
+    assert result.exit_code == 0, result.output
+    assert '"away-fill"' in result.stdout
+
+
+def test_a_configuration_runs(cli, samples):
+    summary = last_line(cli("chaos", samples / "config.toml", "--runtime", "local", "--json"))
+    assert (summary["classes"], summary["messages"]) == (2, 3_000)
+    assert [fault["kind"] for fault in summary["faults"]] == ["kill"]
+
+
+def test_a_finished_run_audits_and_replays_as_it_was_stored(cli, samples, tmp_path):
+    unpack(samples / "finished-run.tar.xz", tmp_path)
+    stored = json.loads((tmp_path / "summary.json").read_text())
+    for command in ("audit", "replay"):
+        assert last_line(cli(command, tmp_path, "--json"))["digest"] == stored["digest"]
+    assert cli("records", tmp_path).exit_code == 0
+    assert (tmp_path / "records/clearing.csv").read_text().count("\n") > 2 * stored["trades"]
+
+
+def test_an_interrupted_run_is_finished_from_its_snapshots(cli, samples, tmp_path):
+    unpack(samples / "interrupted-run.tar.xz", tmp_path)
+    assert not (tmp_path / "summary.json").exists()
+    summary = last_line(cli("resume", tmp_path, "--json"))
+    assert (summary["messages"], summary["lost"], summary["duplicated"]) == (3_000, 0, 0)
+    assert last_line(cli("replay", tmp_path, "--json"))["digest"] == summary["digest"]
