@@ -117,6 +117,16 @@ class Host(Process):
     def tell_driver(self, machine: str, packet: bytes) -> None:
         self.letters.append(Letter(self.now, machine, packet))
 
+    def reload(self, machine: str) -> Replica:
+        """Replace a copy that a step left half changed with the one in its journal."""
+        spoilt, journal = self.copies[machine]
+        assert journal is not None
+        replica = self._recover(journal)
+        replica.is_doubtful = spoilt.is_doubtful
+        replica.take_over_held(spoilt)
+        self.copies[machine] = (replica, journal)
+        return replica
+
     def _work(self, frames: list[Frame]) -> None:
         # Standbys apply what they answered in the last poll, now that the answers have left.
         if self._behind and not frames:

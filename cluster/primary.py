@@ -28,6 +28,8 @@ class Surroundings(Protocol):
 
     def tell_driver(self, machine: str, packet: bytes) -> None: ...
 
+    def reload(self, machine: str) -> Replica: ...
+
 
 class Uncommitted(NamedTuple):
     position: int
@@ -56,6 +58,7 @@ class Primary:
         self.committed_alone = 0
         self.retry_at = 0
         self.journaled_acks: dict[str, int] = {}
+        self.failure: Exception | None = None
         self.update(grant)
 
     @property
@@ -86,6 +89,8 @@ class Primary:
         """
         if not self.is_active or self.uncommitted is not None:
             return False
+        if self.failure is not None:
+            raise self.failure
         inputs = self._gather()
         if inputs:
             self._step(inputs)
@@ -156,7 +161,13 @@ class Primary:
 
     def _step(self, inputs: list[tuple[str, bytes]]) -> None:
         replica = self.replica
-        outputs = replica.step(inputs, self.grant.epoch)
+        try:
+            outputs = replica.step(inputs, self.grant.epoch)
+        except Exception as error:
+            if not self._waits_for_standby():
+                raise
+            self._confirm(error)
+            return
         if self.journal is not None:
             self._record(self.journal, inputs, outputs)
         sources = [source for source, _ in inputs] if inputs else replica.receivers
@@ -174,6 +185,16 @@ class Primary:
         for target, packet in outputs:
             if target == DRIVER:
                 self.host.tell_driver(self.name, packet)
+
+    def _confirm(self, failure: Exception) -> None:
+        """Undo a step that failed, and raise its error only if an empty entry still commits.
+
+        A primary that was deposed unawares can be sent answers to what its successor said. They
+        make no sense in its own state, and that is no fault of the machine.
+        """
+        self.failure = failure
+        self.replica = self.host.reload(self.name)
+        self._step([])
 
     def _waits_for_standby(self) -> bool:
         return self.standby_position is not None

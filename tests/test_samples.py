@@ -1,7 +1,7 @@
 """What each release stored still opens. Add a folder for a new version; never remake an old one.
 
-`finished-run` is `chaos config.toml --runtime local --nodes 2`. `interrupted-run` is the same market
-under `stress`, stopped in the middle of a write.
+`finished-run` is `chaos config.toml --runtime local --nodes 2`. `interrupted-run` is the same
+market under `stress`, stopped in the middle of a write.
 """
 
 import json

@@ -1,5 +1,6 @@
 import pytest
 
+from strikebook.actors.class_actor import ClassActor
 from strikebook.cluster import link, primary
 from strikebook.cluster.errors import ClusterFailure
 from strikebook.cluster.plan import SUPERVISOR
@@ -142,3 +143,43 @@ def test_an_overloaded_cluster_is_not_taken_for_a_failed_one():
                 rig.runtime.freeze(host, frozen)
             rig.run(milliseconds)
     assert {grant.epoch for grant in rig.runtime.grants().values()} == {1}
+
+
+def break_one_step(monkeypatch):
+    """The next input to reach the class is handled, and then raises."""
+    receive, failures = ClassActor.receive, []
+
+    def fail_once(self, source, messages, out):
+        receive(self, source, messages, out)
+        if not failures and self.engine.market.symbol == "XAAA":
+            failures.append(source)
+            raise KeyError("an order that this copy never saw")
+
+    monkeypatch.setattr(ClassActor, "receive", fail_once)
+    return failures
+
+
+def test_a_step_that_fails_is_undone_if_its_primary_has_lost_the_epoch(monkeypatch):
+    rig = Rig()
+    rig.trade_to(10)
+    rig.run(100)
+    _, standby = rig.copies()
+    rig.runtime.kill(standby)
+    failures = break_one_step(monkeypatch)
+    rig.trade_to(30)
+    assert len(failures) == 1
+    rig.finish()
+
+
+def test_a_step_that_fails_is_raised_if_its_primary_holds_the_epoch(monkeypatch):
+    rig = Rig()
+    rig.trade_to(10)
+    rig.run(100)
+    break_one_step(monkeypatch)
+    with pytest.raises(KeyError, match="never saw"):
+        rig.trade_to(30)
+
+
+@pytest.mark.parametrize("seed", [263, 328, 566])
+def test_a_deposed_primary_survives_answers_meant_for_its_successor(cli, seed):
+    assert cli("chaos", "--runtime", "local", "--seed", seed).exit_code == 0
