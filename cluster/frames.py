@@ -82,6 +82,8 @@ class Heartbeat(Base):
     """Machines, with their epochs, whose standbys have stopped answering."""
     damaged: dict[str, str]
     trouble: str
+    longest_poll: int = 0
+    """Of late. A host sends nothing during a poll, so this says how long it may be silent."""
 
 
 class Grants(Base):

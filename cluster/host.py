@@ -328,5 +328,6 @@ class Host(Process):
             [(p.name, p.grant.epoch) for p in paired if p.is_stalled()],
             self.damaged,
             self.trouble,
+            self.longest_poll,
         )
         self.post.send(SUPERVISOR, beat)

@@ -1,7 +1,8 @@
 """Which hosts the supervisor takes to be up.
 
 When most heartbeats come late, the cluster is overloaded and nobody has failed. A failover would
-only add to the load, so the timeout then stretches to three times the usual gap.
+only add to the load, so the timeout then stretches to three times the usual gap. A single host that
+is short of CPU reports long polls, and its own timeout stretches with them.
 """
 
 from collections import deque
@@ -13,6 +14,7 @@ from strikebook.cluster.process import TICK
 GAPS_KEPT = 48
 USUAL_GAP = 0.85
 """The quantile of recent gaps that counts as usual."""
+POLLS_OF_SILENCE = 6
 
 
 class Liveness:
@@ -57,8 +59,8 @@ class Liveness:
     def silence(self, host: str) -> int:
         return self.now - self._heard_at[host]
 
-    def is_overloaded(self) -> bool:
-        return self.timeout > self.failover.timeout
+    def is_overloaded(self, host: str) -> bool:
+        return self._timeout_of(host) > self.failover.timeout
 
     def is_unknown(self, host: str) -> bool:
         return host not in self.heard and host not in self.down
@@ -76,4 +78,9 @@ class Liveness:
         beat = self.heard.get(host)
         if beat is not None and (beat.trouble or beat.life <= self._dead_lives.get(host, 0)):
             return True
-        return self.silence(host) > self.timeout
+        return self.silence(host) > self._timeout_of(host)
+
+    def _timeout_of(self, host: str) -> int:
+        beat = self.heard.get(host)
+        poll = 0 if beat is None else min(beat.longest_poll, self.failover.timeout)
+        return max(self.timeout, POLLS_OF_SILENCE * poll)

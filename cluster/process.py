@@ -33,6 +33,8 @@ class Process(ABC):
     def __init__(self, plan: Plan, now: int) -> None:
         self.plan = plan
         self.now = now
+        self.longest_poll = 0
+        """Of late, as its runtime measures it. On virtual time a poll takes none."""
         self.post = Post()
 
     @abstractmethod

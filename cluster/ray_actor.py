@@ -34,6 +34,7 @@ WAITING_BYTES = 64 * 2**20
 """For one peer. Past this the oldest frames are dropped, and the protocols send them again."""
 CHUNK_BYTES = 4 * 2**20
 LOCK_WAIT_SECONDS = 5
+POLL_HALF_LIFE = 3 * SECOND
 
 
 class Peer:
@@ -94,7 +95,10 @@ class ProcessActor:
         try:
             while self.is_serving:
                 frames = self._drain(0 if is_busy else TICK / SECOND)
-                is_busy = process.poll(time.monotonic_ns(), frames)
+                start, last_start = time.monotonic_ns(), process.now
+                is_busy = process.poll(start, frames)
+                remembered = process.longest_poll * 0.5 ** ((start - last_start) / POLL_HALF_LIFE)
+                process.longest_poll = max(int(remembered), time.monotonic_ns() - start)
                 for name, batch in process.post.take().items():
                     self._post(name, batch)
         finally:

@@ -137,7 +137,8 @@ class Supervisor(Process):
         if not self.hosts.is_alive(grant.primary, grant.primary_life):
             return self._fail_over(grant)
         beat = self.heard[grant.primary]
-        is_stalled = (machine, grant.epoch) in beat.stalled and not self.hosts.is_overloaded()
+        is_slow = any(map(self.hosts.is_overloaded, (grant.primary, grant.standby)))
+        is_stalled = (machine, grant.epoch) in beat.stalled and not is_slow
         if is_stalled:
             self._resting_until[machine] = self.now + STALL_TIMEOUTS * self.plan.failover.timeout
         if is_stalled or not self.hosts.is_alive(grant.standby, grant.standby_life):
