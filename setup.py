@@ -22,6 +22,7 @@ HOT = (
     "sim/audit/class_audit.py",
     "sim/audit/ledger.py",
     "sim/audit/market_checks.py",
+    "sim/audit/tally.py",
     "sim/market/floor.py",
     "sim/market/participants.py",
     "sim/market/pricing.py",

@@ -16,6 +16,7 @@ class OpenOrder(Struct, array_like=True, gc=False):
     filled: int = 0
     replaces: tuple[int, ...] = ()
     """The sizes that unanswered replaces ask for."""
+    give_up: str = ""
 
     def contracts(self) -> int:
         """An increase counts from the moment that it is asked for."""
@@ -51,8 +52,8 @@ class Account(Struct):
             return reasons.OPEN_CONTRACTS
         return None
 
-    def open(self, id: str, symbol: str, qty: int) -> None:
-        self.orders[id] = OpenOrder(symbol, qty, qty)
+    def open(self, id: str, symbol: str, qty: int, give_up: str) -> None:
+        self.orders[id] = OpenOrder(symbol, qty, qty, give_up=give_up)
         self.contracts += qty
 
     def resize(self, id: str, qty: int | None) -> Reason | None:

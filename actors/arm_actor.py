@@ -5,6 +5,7 @@ The count of Rule 612(b) runs in the class, which must pull quotes before the ne
 
 from msgspec import Struct, field
 
+from strikebook.actors.count_log import CountLog
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import Outbox, RecordMachine
 from strikebook.actors.messages import AddMaker, ArmEngaged, ArmLocked, MassPull, Reset
@@ -46,6 +47,7 @@ class ArmActor(RecordMachine):
     def __init__(self, directory: Directory) -> None:
         self.directory = directory
         self.state = State()
+        self.log = CountLog(directory)
 
     def handle(self, source: str, message: Message, out: Outbox) -> None:
         makers = self.state.makers
@@ -60,6 +62,7 @@ class ArmActor(RecordMachine):
         elif isinstance(message, Reset):
             for standing in makers.get(message.member, Firm()).classes.values():
                 standing.lock, standing.recent, standing.triggered_at = None, Window(), 0
+            self.log.mark(out, message.member, "reset")
         elif isinstance(message, AddMaker):
             makers.setdefault(message.member, Firm()).classes[message.symbol] = Standing(
                 message.arm
@@ -73,6 +76,7 @@ class ArmActor(RecordMachine):
         member, now = trigger.member, out.now
         classes = self.state.makers[member].classes
         standing = classes[trigger.symbol]
+        self.log.mark(out, member, "triggers", trigger.symbol)
         standing.triggers += 1
         standing.triggered_at = now
         standing.is_engaged = True
@@ -97,17 +101,19 @@ class ArmActor(RecordMachine):
             pull = PullQuotes(member, with_equotes, reason.text, reason.rule)
             out.send(self.directory.option_class(symbol), pull)
         if unlocked:
-            out.send(self.directory.control, ArmLocked(member, unlocked, reason.rule))
+            self.log.tell(out, ArmLocked(member, unlocked, reason.rule))
 
     def _count_quotes(self, count: QuoteCount, out: Outbox) -> None:
         """Rule 502. Quotes go straight to their classes, so the limit takes hold a moment late."""
         firm = self.state.makers[count.member]
         total = firm.quotes.add(out.now, SECOND, count.sides)
+        self.log.add(out, count.member, "quotes", count.sides, count.symbol)
         if (
             0 < firm.classes[count.symbol].arm.max_quotes <= total
             and firm.throttled_until <= out.now
         ):
             firm.throttled_until = firm.quotes.times[0] + SECOND
+            self.log.mark(out, count.member, "throttle", str(firm.throttled_until))
             for symbol in firm.classes:
                 throttle = Throttle(count.member, firm.throttled_until)
                 out.send(self.directory.option_class(symbol), throttle)
@@ -133,5 +139,6 @@ class ArmActor(RecordMachine):
             if standing.lock is not None:
                 return Reason(*standing.lock)
             standing.is_engaged = False
+            self.log.add(out, request.member, "reentries", about=request.symbol)
         out.send(self.directory.option_class(request.symbol), request)
         return None

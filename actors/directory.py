@@ -17,6 +17,9 @@ class Directory(Struct, frozen=True):
     arm_shards: int = 1
     shared_ids: bool = False
     """Whether an order ID is unique across members, as in a scenario, and not only within one."""
+    keeps_v1_rules: bool = True
+    """Journals hold inputs, so a run stored in format 1 must go on getting the answers that it
+    got, mistakes included. Its plan lacks this field; every new plan sets it to false."""
 
     def address(self, role: str, name: str | int) -> str:
         return f"{self.venue}.{role}.{name}"

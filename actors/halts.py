@@ -119,8 +119,11 @@ class Halts(RecordMachine):
         if news.news in ("halt", "pause"):
             self._change(symbol, news.news, True, out, news.since)
         elif news.news in ("open", "resume"):
-            if status.phase != "closed":
-                status.stock_opened_at = status.stock_opened_at or out.now
+            if status.phase != "closed" and not status.stock_opened_at:
+                status.stock_opened_at = out.now
+                if status.notice and not status.causes and not self.directory.keeps_v1_rules:
+                    notice = AnnounceResumption(self._opens_at(status))
+                    out.send(self.directory.option_class(symbol), notice)
             for cause in ("halt", "pause"):
                 self._change(symbol, cause, False, out)
         # Rule 530(b): a halt or pause ends a limit state too.
@@ -138,6 +141,8 @@ class Halts(RecordMachine):
             if status.phase != "closed" and (since or not status.causes):
                 status.phase = "waiting"
                 out.send(address, Halt(*CAUSES[cause], since))
+            elif since and not self.directory.keeps_v1_rules:
+                out.send(address, Halt(*CAUSES[cause], since))  # a closed class only nullifies
             status.causes.append(cause)
             notice = MANUAL_NOTICE if cause == "manual" else self.state.settings.reopening_delay
             status.notice = max(status.notice, notice)

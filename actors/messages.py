@@ -81,6 +81,16 @@ class ControlRates(Message):
     action: Literal["pause", "restart", "clear"]
 
 
+class Counted(Message):
+    """A line of a risk actor's count log."""
+
+    member: str
+    what: str
+    amount: int
+    at: int
+    about: str = ""
+
+
 class RateWarning(Event):
     member: str
     counting: str

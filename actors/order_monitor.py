@@ -6,6 +6,7 @@ Every order passes through here on its way to its class.
 from msgspec import Struct, field
 
 from strikebook.actors.accounts import Account
+from strikebook.actors.count_log import CountLog
 from strikebook.actors.directory import Directory
 from strikebook.actors.give_ups import GiveUps
 from strikebook.actors.machine import Outbox, RecordMachine
@@ -28,6 +29,12 @@ from strikebook.engine.prices import SECOND
 from strikebook.engine.reasons import Reason
 
 MAX_ID_LENGTH = 64
+LOGGED_REFUSALS = (
+    reasons.MESSAGE_RATE,
+    reasons.GIVE_UP,
+    reasons.RATE_MONITOR,
+    reasons.MEMBER_BLOCKED,
+)
 
 Request = NewOrder | PairedOrder | CancelOrder | ReplaceOrder
 
@@ -45,6 +52,7 @@ class OrderMonitor(RecordMachine):
     def __init__(self, directory: Directory) -> None:
         self.directory = directory
         self.state = State()
+        self.log = CountLog(directory)
 
     def handle(self, source: str, message: Message, out: Outbox) -> None:
         accounts = self.state.accounts
@@ -53,6 +61,8 @@ class OrderMonitor(RecordMachine):
                 self._count(message.member, "contracts", traded, out)
         elif isinstance(message, Request):
             if reason := self._pass_on(message, out):
+                if reason in LOGGED_REFUSALS:
+                    self.log.add(out, message.member, "refusals", about=reason.rule)
                 out.send(
                     source,
                     Rejected(message.ref, message.member, message.id, reason.text, reason.rule),
@@ -63,8 +73,10 @@ class OrderMonitor(RecordMachine):
             account = accounts[message.member]
             account.is_engaged = account.is_blocked = False
             self._control(account, "clear", out.now)
+            self.log.mark(out, message.member, "reset")
         elif isinstance(message, ControlRates):
             self._control(accounts[message.member], message.action, out.now)
+            self.log.mark(out, message.member, message.action)
         elif isinstance(message, RestrictGiveUp):
             notices = self.state.give_ups.restrict(out.now, message)
             out.send_all(self.directory.control, [n for n in notices if n.member in accounts])
@@ -87,8 +99,12 @@ class OrderMonitor(RecordMachine):
         if request.id not in account.orders:
             return reasons.UNKNOWN_ORDER
         if isinstance(request, ReplaceOrder):
-            reason = self._check_message_rate(account, out.now) or account.resize(
-                request.id, request.qty
+            order = account.orders[request.id]
+            is_reduction = request.price is None and (request.qty or order.size) < order.size
+            reason = (
+                self._check_give_up(request.member, "" if is_reduction else order.give_up, out)
+                or self._check_message_rate(request.member, out)
+                or account.resize(request.id, request.qty)
             )
             if reason is not None:
                 return reason
@@ -99,14 +115,17 @@ class OrderMonitor(RecordMachine):
         ids = [order.id] if isinstance(order, NewOrder) else [order.id, order.contra]
         reason = (
             self._claim(order.member, ids)
-            or self._check_standing(account, order, out.now)
+            or self._check_standing(account, order.symbol)
+            or self._check_give_up(order.member, order.give_up, out)
             or account.check_new(len(ids), order.qty)
-            or self._check_message_rate(account, out.now)
+            or self._check_message_rate(order.member, out)
         )
         if reason is not None:
             return reason
         for id in ids:
-            account.open(id, order.symbol, order.qty)
+            account.open(id, order.symbol, order.qty, order.give_up)
+        if order.give_up:
+            self.log.add(out, order.member, "give-ups", about=order.give_up)
         if isinstance(order, NewOrder):
             order.sell_threshold = account.limits.sell_threshold
             order.protection_override = account.limits.protection_override
@@ -123,33 +142,38 @@ class OrderMonitor(RecordMachine):
                 return reasons.REUSED_ID
         return None
 
-    def _check_standing(
-        self, account: Account, order: NewOrder | PairedOrder, now: int
-    ) -> Reason | None:
+    def _check_standing(self, account: Account, symbol: str) -> Reason | None:
         state = self.state
-        if order.symbol not in state.classes:
+        if symbol not in state.classes:
             return reasons.UNKNOWN_SERIES
         if account.is_blocked:
             return reasons.MEMBER_BLOCKED
         if account.is_engaged or (account.group and state.accounts[account.group].is_engaged):
             return reasons.RATE_MONITOR
-        is_guaranteed = order.give_up in ("", account.clearing)
-        if not is_guaranteed and not state.give_ups.allows(now, order.member, order.give_up):
-            return reasons.GIVE_UP
         return None
 
-    def _check_message_rate(self, account: Account, now: int) -> Reason | None:
+    def _check_give_up(self, member: str, number: str, out: Outbox) -> Reason | None:
+        is_guaranteed = number in ("", self.state.accounts[member].clearing)
+        if is_guaranteed or self.state.give_ups.allows(out.now, member, number):
+            return None
+        self.log.add(out, member, "refused give-ups", about=number)
+        return reasons.GIVE_UP
+
+    def _check_message_rate(self, member: str, out: Outbox) -> Reason | None:
+        account = self.state.accounts[member]
         most = account.limits.max_orders
         if not most:
             return None
-        if account.messages.add(now, SECOND, 0) >= most:
+        if account.messages.add(out.now, SECOND, 0) >= most:
             return reasons.MESSAGE_RATE
-        account.messages.add(now, SECOND, 1)
+        account.messages.add(out.now, SECOND, 1)
+        self.log.add(out, member, "messages")
         return None
 
     def _count(self, member: str, counting: str, amount: int, out: Outbox) -> None:
         """Rule 519A, for the member, its group and its clearing firm."""
         account = self.state.accounts[member]
+        self.log.add(out, member, counting, amount)
         for name in filter(None, dict.fromkeys((member, account.group, account.watcher))):
             owner = self.state.accounts[name]
             for monitor in () if owner.paused_at else owner.monitors:
@@ -157,7 +181,7 @@ class OrderMonitor(RecordMachine):
                 if not applies or monitor.counting != counting:
                     continue
                 if news := monitor.count(out.now, name, amount):
-                    out.send(self.directory.control, news)
+                    self.log.tell(out, news)
                     if isinstance(news, RateExceeded) and news.action != "notify":
                         self._engage(name, news.action == "block-cancel", out)
 
@@ -173,7 +197,9 @@ class OrderMonitor(RecordMachine):
             reason = reasons.UNKNOWN_MEMBER
             out.send(source, Rejected(request.ref, member, member, reason.text, reason.rule))
             return
-        self.state.accounts[member].is_blocked |= request.blocks
+        if request.blocks:
+            self.state.accounts[member].is_blocked = True
+            self.log.mark(out, member, "block")
         out.send(source, Accepted(request.ref, member, member, "mass-cancel"))
         self._cancel_all(member, request.symbol, False, reasons.MASS_CANCEL, out)
 

@@ -12,7 +12,7 @@ from strikebook.engine.price_tables import CATASTROPHIC_ERROR, OBVIOUS_ERROR, am
 from strikebook.engine.prices import CENT, DOLLAR, MAX_PRICE
 from strikebook.engine.reasons import Reason
 from strikebook.engine.stored import LoggedTrade, Party
-from strikebook.engine.trade_log import LOOK_BACK
+from strikebook.engine.trade_log import is_early_for_customer, narrowed_soon
 from strikebook.engine.trading_calendar import MINUTE
 
 NEXT_MORNING: Final = time(8, 30)
@@ -73,7 +73,8 @@ def survey(market: Market, request: Survey) -> None:
     exposure = Exposure(0, 0, 0, 0)
     for trade in market.log.trades:
         if request.start <= trade.time <= request.end and not trade.is_corrected:
-            sign, theoretical = _error_in(market, trade, 0, OBVIOUS_ERROR)
+            sign, bid, ask = _error_in(market, trade, 0, False, OBVIOUS_ERROR)
+            theoretical = ask if sign > 0 else bid
             if sign and request.corrects:
                 amount = _obvious_adjustment(theoretical, trade.qty)
                 _adjust(market, trade, sign, theoretical + sign * amount, True, "521(e)(3)")
@@ -104,15 +105,15 @@ def _rule_on(
 ) -> Reason | None:
     """Correct the trade, or say why it stands."""
     kind = request.kind
-    if market.now > _deadline(market, kind, trade, party):
+    if market.now > _deadline(market, request, trade, party):
         return Reason(DEADLINE_RULES[kind], "the deadline has passed")
     if kind == "official" and trade.is_decided:
         return ALREADY_DECIDED
     if kind in ("malfunction", "agreed", "bust"):
         if not 0 <= request.price <= MAX_PRICE:
             return BAD_PRICE
-        # Rule 530(j) nullifies, and never adjusts.
-        if trade.in_limit_state:
+        # Rule 530(j) only nullifies. A new price comes under Rule 521, also in a limit state.
+        if trade.in_limit_state and not request.price:
             _correct(market, trade, 0, "530(j)(2)" if kind == "bust" else "530(j)(1)")
         else:
             _correct(market, trade, request.price, REMEDY_RULES[kind])
@@ -121,7 +122,10 @@ def _rule_on(
         return LIMIT_STATE
     is_catastrophic = kind == "catastrophic"
     table = CATASTROPHIC_ERROR if is_catastrophic else OBVIOUS_ERROR
-    sign, theoretical = _error_in(market, trade, request.price, table)
+    is_official = kind == "official" and request.price > 0
+    sign, bid, ask = _error_in(market, trade, request.price, is_official, table)
+    is_sale = sign < 0 or (sign == 0 and party is trade.sell and not market.keeps_v1_rules)
+    theoretical = bid if is_sale else ask
     if not theoretical:
         return NO_THEORETICAL
     trade.is_decided = True
@@ -136,8 +140,9 @@ def _rule_on(
     return _adjust(market, trade, sign, price, may_nullify, "521(c)(4)")
 
 
-def _deadline(market: Market, kind: str, trade: LoggedTrade, party: Party) -> int:
-    if kind in ("malfunction", "agreed") and trade.in_limit_state:
+def _deadline(market: Market, request: Review, trade: LoggedTrade, party: Party) -> int:
+    kind = request.kind
+    if kind in ("malfunction", "agreed") and trade.in_limit_state and not request.price:
         return trade.time + (15 if party.origin == MARKET_MAKER else 20) * MINUTE
     if kind in ("obvious", "malfunction"):
         return trade.time + (30 if party.is_customer else 15) * MINUTE
@@ -150,24 +155,25 @@ def _deadline(market: Market, kind: str, trade: LoggedTrade, party: Party) -> in
 
 
 def _error_in(
-    market: Market, trade: LoggedTrade, supplied: int, table: list[int]
-) -> tuple[int, int]:
-    """1 for an erroneous buy, -1 for a sell, or 0; and the theoretical price, if there is one."""
+    market: Market, trade: LoggedTrade, supplied: int, is_official: bool, table: list[int]
+) -> tuple[int, int, int]:
+    """1 for an erroneous buy, -1 for a sell, or 0; and the theoretical bid and offer, or 0.
+
+    An official's own price prevails. Any other stands in where the NBBO gives none.
+    """
     bid: int = trade.bid
     ask: int = trade.ask
     book = market.books[trade.series]
     # Rule 521(b)(3)(B): a Customer's trade in a wide market that narrowed soon after the opening.
-    has_customer = trade.buy.is_customer or trade.sell.is_customer
-    is_same_opening = trade.opened_at != 0 and trade.opened_at == book.opened_at
-    if has_customer and is_same_opening and 0 <= book.narrowed_at - book.opened_at <= LOOK_BACK:
+    if is_official or (narrowed_soon(book) and is_early_for_customer(trade, book)):
         bid = ask = 0
     ask = ask or supplied
     bid = bid or supplied
     if ask and trade.price - ask >= amount_for(table, ask):
-        return 1, ask
+        return 1, bid, ask
     if bid and bid - trade.price >= amount_for(table, bid):
-        return -1, bid
-    return 0, ask
+        return -1, bid, ask
+    return 0, bid, ask
 
 
 def _obvious_adjustment(theoretical: int, qty: int) -> int:

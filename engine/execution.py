@@ -107,7 +107,7 @@ def _fill(market: Market, entry: Entry, qty: int, price: int) -> None:
         entry.filled += qty
         entry.last_price = price
         market.tape.note(entry)
-        if entry.is_equote and entry.tif == "ioc" and entry.qty == 0:
+        if entry.is_equote and entry.tif == "ioc" and not entry.is_iso and entry.qty == 0:
             _protect_side(market, entry)
     elif isinstance(entry, Quote):
         maker = market.makers[entry.member]

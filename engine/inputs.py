@@ -112,8 +112,8 @@ class ResetSides(Message):
 class Review(Message):
     """Of an order's trades, or a maker's quotes' under its own name.
 
-    `price` is the exchange's theoretical price, used where the NBBO gives none; or, for a
-    malfunction or an agreement, the new price, where 0 nullifies. `bust` is an officer's own act.
+    `price` is the exchange's theoretical price, which only an official sets above the NBBO; or,
+    for a malfunction or an agreement, the new price, where 0 nullifies. `bust` is an officer's act.
     """
 
     ref: int

@@ -31,6 +31,8 @@ class Market:
     def __init__(self, symbol: str, rulebook: Rulebook) -> None:
         self.symbol = symbol
         self.rulebook = rulebook
+        self.keeps_v1_rules = False
+        """Set for a run stored in format 1, whose journals must cause what they first caused."""
         self.books: list[Book] = []
         self.sides: list[BookSide] = []
         """By slot."""
@@ -65,6 +67,10 @@ class Market:
         self.log.most = settings.reviewable_trades
         for book in self.books:
             self._set_ceiling(book)
+
+    def keep_v1_rules(self) -> None:
+        self.keeps_v1_rules = True
+        self.log.spares_customers = False
 
     def set_limit_state(self, is_on: bool) -> None:
         self.in_limit_state = self.allocation.in_limit_state = is_on

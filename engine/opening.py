@@ -121,6 +121,8 @@ def _continue(market: Market, book: Book) -> None:
 
 def _announce(market: Market, book: Book) -> None:
     market.tape.events.append(Opened(book.series))
+    if not market.keeps_v1_rules:
+        market.log.settle_opening(book)
     book.opened_at = market.now
     book.narrowed_at = 0
     market.openings.pop(book.series, None)
@@ -140,7 +142,7 @@ def _next_timer(
     due = market.now + (settings.imbalance_timer if stage == IMBALANCE else settings.route_timer)
     market.openings[book.series] = OpeningTimer(stage, due, repeats)
     market.wake_at(due)
-    short = outcome.buys if outcome.buys.total >= outcome.sells.total else outcome.sells
+    short = max(outcome.buys, outcome.sells, key=lambda interest: _need(market, interest))
     market.tape.events.append(
         Imbalance(
             book.series,
@@ -153,6 +155,13 @@ def _next_timer(
             IMBALANCE if stage == IMBALANCE else ROUTE,
         )
     )
+
+
+def _need(market: Market, interest: Interest) -> tuple[int, int, bool, int]:
+    """How far one side is short of liquidity. The imbalance message names the greater."""
+    if market.keeps_v1_rules:
+        return 0, 0, False, interest.total
+    return interest.unfilled, interest.routed, interest.swept < interest.better_away, interest.total
 
 
 def _execute(market: Market, book: Book, outcome: Outcome) -> None:
@@ -174,8 +183,8 @@ def _execute(market: Market, book: Book, outcome: Outcome) -> None:
             at += 0 if sell.qty else 1
     for interest in (outcome.buys, outcome.sells):
         _route(market, interest, interest.rank)
-        if outcome.volume:
-            for entry in must_fill(interest.side, interest.rank):
+        for entry in must_fill(interest.side, interest.rank) if outcome.volume else []:
+            if outcome.matched or is_routable(entry) or market.keeps_v1_rules:
                 market.tape.cancel(entry, reasons.IMBALANCE_REMAINDER)
     _continue(market, book)
 
@@ -194,7 +203,7 @@ def _shares(market: Market, interest: Interest, qty: int) -> list[Share]:
     due = must_fill(side, interest.rank)
     if _is_worthless(market, side.book):
         due.sort(key=lambda entry: (not is_market_order(entry), -entry.limit))
-    if interest.routed > interest.swept:
+    if interest.routed > interest.swept and (not interest.unfilled or market.keeps_v1_rules):
         due.sort(key=is_routable)
     shares: list[Share] = []
     for entry in due:

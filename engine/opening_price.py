@@ -104,5 +104,13 @@ def best_outcome(market: Market, book: Book, low: int, high: int) -> Outcome:
     best = [outcome for outcome in outcomes if outcome.merit() == merit]
     if not merit[0]:
         return best[0] if best[0].buys.unfilled else best[-1]
+    if not market.keeps_v1_rules:
+        # A limit that cannot trade within the range has no say in the midpoint.
+        able = [price_of(e.limit) for e in _able(book.bids, low) + _able(book.asks, -high)]
+        best = [o for o in best if able and min(able) <= o.price <= max(able)] or best
     middle = Outcome(book, ticks.above((best[0].price + best[-1].price + 1) // 2 - 1))
     return middle if middle.merit() == merit else best[0]
+
+
+def _able(side: BookSide, farthest: int) -> list[Entry]:
+    return [e for e in side.entries() if e.limit >= farthest and not is_market_order(e)]

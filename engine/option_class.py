@@ -115,7 +115,7 @@ class OptionClass:
     def _change_state(self, message: Message) -> bool:
         market = self.market
         if isinstance(message, Halt):
-            trading_state.halt(market, message)
+            trading_state.halt(market, self.orders, message)
         elif isinstance(message, AnnounceResumption):
             self.tape.events.append(Resuming(message.at))
         elif isinstance(message, StartOpening):

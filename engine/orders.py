@@ -75,7 +75,9 @@ class Orders:
             reason = reasons.NOT_APPOINTED
         elif maker.blocks_equotes:
             reason = maker.blocked
-        elif request.qty < market.settings.min_equote_size:
+        elif request.qty < market.settings.min_equote_size and (
+            not market.in_limit_state or market.keeps_v1_rules
+        ):
             reason = reasons.QUOTE_SIZE
         else:
             reason = reason or admit(market, maker, 1)
@@ -88,7 +90,7 @@ class Orders:
             order.tif = request.tif
             order.size = order.qty = request.qty
             order.limit = rank_of(request.side, request.price)
-            is_blocked = order.tif == "ioc" and maker.quote_on(home).is_blocked
+            is_blocked = order.tif == "ioc" and not order.is_iso and maker.quote_on(home).is_blocked
             reason = reasons.SIDE_BLOCKED if is_blocked else self._check_terms(order)
             if reason is None:
                 self.open[key_of(order.member, order.id)] = order

@@ -9,6 +9,7 @@ from strikebook.engine.book import (
     BEHIND_BOOK,
     MARKET_MAKER,
     PRIORITY_CUSTOMER,
+    Entry,
     Order,
 )
 from strikebook.engine.events import Accepted, AuctionStarted, OrderState
@@ -136,11 +137,12 @@ def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reaso
     other = home.opposite.national_best()
     if own + other >= 0:
         return reasons.LOCKED_MARKET
-    if any(entry.home is home for entry in home.book.managed):
+    if any(entry.home is home and _bars_auction(market, entry) for entry in home.book.managed):
         return reasons.MANAGED_ON_SAME_SIDE
     if is_solicitation:
         return reasons.SMALL_SOLICITATION if agency.size < settings.min_solicitation_size else None
-    if agency.size < SMALL_PRIME and own + other == -CENT:
+    is_lowest = home.book.asks.national_best() == -CENT and not market.keeps_v1_rules
+    if agency.size < SMALL_PRIME and (own + other == -CENT or is_lowest):
         return reasons.PENNY_WIDE
     if agency.limit < (home.best_shown() if agency.is_iso else own) or (
         agency.limit + other > 0 and not agency.is_iso
@@ -151,6 +153,13 @@ def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reaso
     if request.match_limit is not None and rank_of(home.side, request.match_limit) > agency.limit:
         return reasons.BAD_MATCH_LIMIT
     return None
+
+
+def _bars_auction(market: Market, managed: Entry) -> bool:
+    """Rule 515A.08 names Rule 515(c) and (i), and not the makers' process of 515(d)."""
+    return (
+        managed.origin != MARKET_MAKER or managed.handling == BEHIND_BOOK or market.keeps_v1_rules
+    )
 
 
 def _start(market: Market, auction: Auction, request: PairedOrder) -> None:

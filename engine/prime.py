@@ -5,10 +5,15 @@ from strikebook.engine.allocation import Share, pro_rata, total_of
 from strikebook.engine.auction import Auction
 from strikebook.engine.book import MARKET_MAKER, PRIORITY_CUSTOMER, Book, Entry, Order
 from strikebook.engine.events import AuctionEnded
-from strikebook.engine.execution import trade
+from strikebook.engine.execution import execute, prevent_self_trade, trade
 from strikebook.engine.market import Market
 from strikebook.engine.prices import CENT, price_of
-from strikebook.engine.prime_allocation import allocate, by_class_priority, claims_by_rank
+from strikebook.engine.prime_allocation import (
+    allocate,
+    by_class_priority,
+    claims_by_rank,
+    customers_first,
+)
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import settle
 
@@ -51,7 +56,6 @@ def follow_market(market: Market, book: Book) -> None:
 
 
 def conclude(market: Market, auction: Auction, unrelated: Entry | None, is_halting: bool) -> None:
-    """In a halt, only the contra and the responses take part."""
     agency = auction.agency
     book = agency.home.book
     del market.auctions[book.series]
@@ -61,7 +65,7 @@ def conclude(market: Market, auction: Auction, unrelated: Entry | None, is_halti
     market.log.note_market(book, market.now)
     # No response trades through the market on the agency's side, but the stop price always holds.
     ceiling = max(auction.contra.limit, -agency.home.national_best())
-    claims = claims_by_rank(auction, ceiling, not is_halting)
+    claims = claims_by_rank(auction, ceiling, not (is_halting and market.keeps_v1_rules))
     if auction.is_solicitation:
         _solicit(market, auction, claims)
     else:
@@ -91,19 +95,26 @@ def _improve(
         quote = Share(unrelated, unrelated.qty, "")
         claims.setdefault(min(unrelated.limit, ceiling), []).append(quote)
     for rank in sorted({stop, midpoint, *claims}, reverse=True):
-        if rank == midpoint and unrelated is not None and agency.qty and rank >= stop:
-            rule = "515A(a)(2)(iii)(F)" if unrelated.limit >= ceiling else "515A(a)(2)(iii)(G)"
-            trade(
-                market,
-                unrelated,
-                agency,
-                min(agency.qty, unrelated.qty),
-                price_of(rank),
-                rule,
-                False,
-            )
+        if rank == midpoint and unrelated is not None and rank >= stop:
+            _trade_at_midpoint(market, agency, unrelated, rank, claims.get(rank, []), ceiling)
         if rank >= stop and agency.qty and (rank == stop or rank in claims):
             _trade_at(market, auction, rank, claims.get(rank, []))
+
+
+def _trade_at_midpoint(
+    market: Market, agency: Order, unrelated: Entry, rank: int, claims: list[Share], ceiling: int
+) -> None:
+    """The order that ended the auction goes after the Priority Customers at this price."""
+    shares: list[Share] = []
+    if not market.keeps_v1_rules:
+        customers_first(agency.qty, claims, shares)
+    for share in shares:
+        is_resting = share.entry.level is not None
+        trade(market, agency, share.entry, share.qty, price_of(rank), share.rule, is_resting)
+    qty = min(agency.qty, unrelated.qty)
+    if qty:
+        rule = "515A(a)(2)(iii)(F)" if unrelated.limit >= ceiling else "515A(a)(2)(iii)(G)"
+        trade(market, unrelated, agency, qty, price_of(rank), rule, False)
 
 
 def _midpoint(auction: Auction, unrelated: Order, ceiling: int) -> int:
@@ -147,9 +158,13 @@ def _trade_balance(market: Market, auction: Auction, unrelated: Entry, ceiling: 
     claims = claims_by_rank(auction, ceiling, False)
     side = auction.contra.home
     for rank in sorted(claims, reverse=True):
-        if min(unrelated.limit, unrelated.protection) + rank >= 0 and rank >= max(
-            side.best, side.away.best
-        ):
+        if min(unrelated.limit, unrelated.protection) + rank < 0 or rank < side.away.best:
+            return
+        if side.best > rank and not market.keeps_v1_rules:
+            prevent_self_trade(market, unrelated)
+            while unrelated.qty and side.best > rank:
+                execute(market, unrelated, side.levels[-1], price_of(side.best), False, "")
+        if side.best <= rank:
             for claim in claims[rank]:
                 assert isinstance(claim.entry, Order)
                 claim.qty = min(claim.entry.qty, auction.size - claim.entry.filled)

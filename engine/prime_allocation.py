@@ -32,7 +32,7 @@ def allocate(market: Market, auction: Auction, rank: int, claims: list[Share]) -
     base = left if is_matched else auction.size
     shares: list[Share] = []
     others = [claim for claim in claims if claim.entry.origin != PRIORITY_CUSTOMER]
-    left -= _customers_first(left, claims, shares)
+    left -= customers_first(left, claims, shares)
     contra_qty = 0
     if is_final and not auction.has_last_priority:
         percent = 50 if len({claim.entry.member for claim in others}) == 1 else 40
@@ -54,13 +54,13 @@ def by_class_priority(
     if market.settings.allocation == "price-time":
         return market.allocation.share(qty, [claim.entry for claim in claims])
     shares: list[Share] = []
-    qty -= _customers_first(qty, claims, shares)
+    qty -= customers_first(qty, claims, shares)
     others = [claim for claim in claims if claim.entry.origin != PRIORITY_CUSTOMER]
     _in_tiers(market, auction, rank, qty, others, shares)
     return shares
 
 
-def _customers_first(qty: int, claims: list[Share], shares: list[Share]) -> int:
+def customers_first(qty: int, claims: list[Share], shares: list[Share]) -> int:
     taken = 0
     for claim in claims:
         if claim.entry.origin == PRIORITY_CUSTOMER:

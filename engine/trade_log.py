@@ -3,7 +3,7 @@
 from collections import deque
 from typing import Final
 
-from strikebook.engine.book import PRIORITY_CUSTOMER, Book, BookSide, Entry, Order
+from strikebook.engine.book import PRIORITY_CUSTOMER, PUBLIC_CUSTOMER, Book, BookSide, Entry, Order
 from strikebook.engine.price_tables import is_wide
 from strikebook.engine.prices import BUY, SECOND, price_of
 from strikebook.engine.stored import LoggedTrade, Party
@@ -20,11 +20,13 @@ class TradeLog:
         self._asks: list[tuple[int, str]] = []
         self._is_wide = False
         self._is_valid = False
+        self.spares_customers = True
+        """Whether a Public Customer's order is valid even at a party's own firm."""
 
     def note_market(self, book: Book, now: int) -> None:
         """Rule 521(b): the NBBO just before some interest trades, at one price or more."""
-        self._bids = _best_prices(book.bids)
-        self._asks = _best_prices(book.asks)
+        self._bids = _best_prices(book.bids, self.spares_customers)
+        self._asks = _best_prices(book.asks, self.spares_customers)
         bid, ask = self._bids[0][0], self._asks[0][0]
         self._is_wide = is_wide(bid, ask)
         if book.is_trading:
@@ -63,8 +65,24 @@ class TradeLog:
         while len(self.trades) > self.most:
             self.trades.popleft()
 
+    def settle_opening(self, book: Book) -> None:
+        """Before a book forgets an opening, apply Rule 521(b)(3)(B) to the trades after it."""
+        if narrowed_soon(book):
+            for trade in self.trades:
+                if trade.series == book.series and is_early_for_customer(trade, book):
+                    trade.bid = trade.ask = 0
 
-def _best_prices(side: BookSide) -> list[tuple[int, str]]:
+
+def narrowed_soon(book: Book) -> bool:
+    return book.opened_at != 0 and 0 <= book.narrowed_at - book.opened_at <= LOOK_BACK
+
+
+def is_early_for_customer(trade: LoggedTrade, book: Book) -> bool:
+    """Whether it is a Customer's trade in a wide market, just after the book's latest opening."""
+    return trade.opened_at == book.opened_at and (trade.buy.is_customer or trade.sell.is_customer)
+
+
+def _best_prices(side: BookSide, spares_customers: bool) -> list[tuple[int, str]]:
     """Best first: enough members' prices to pass over both parties', then the away market's."""
     found: list[tuple[int, str]] = []
     members: list[str] = []
@@ -72,9 +90,12 @@ def _best_prices(side: BookSide) -> list[tuple[int, str]]:
     while at >= 0 and len(members) <= PARTIES and side.levels[at].rank > side.away.best:
         entry = side.levels[at].first
         while entry is not None and len(members) <= PARTIES:
-            if entry.member not in members and entry.shown > side.away.best:
-                members.append(entry.member)
-                found.append((price_of(entry.shown), entry.member))
+            owner = entry.member
+            if spares_customers and entry.origin <= PUBLIC_CUSTOMER:
+                owner = f"{owner} {entry.id}"
+            if owner not in members and entry.shown > side.away.best:
+                members.append(owner)
+                found.append((price_of(entry.shown), owner))
             entry = entry.later
         at -= 1
     found.sort(reverse=side.side == BUY)
@@ -83,9 +104,10 @@ def _best_prices(side: BookSide) -> list[tuple[int, str]]:
 
 
 def _without(prices: list[tuple[int, str]], buy: Entry, sell: Entry) -> int:
-    """Rule 521(b)(2)(B): the parties' own quotes are not valid."""
-    for price, member in prices:
-        if member != buy.member and member != sell.member:
+    """Rule 521(b)(2)(B): the parties' own quotes and orders are not valid."""
+    own = (buy.member, sell.member, f"{buy.member} {buy.id}", f"{sell.member} {sell.id}")
+    for price, owner in prices:
+        if owner not in own:
             return price
     return 0
 

@@ -10,19 +10,23 @@ from strikebook.engine.orders import Orders
 from strikebook.engine.settlement import purge
 
 
-def halt(market: Market, order: Halt) -> None:
+def halt(market: Market, orders: Orders, order: Halt) -> None:
     """An auction that was running when the halt began concludes, and its trades stand."""
     if order.since:
         for auction in list(market.auctions.values()):
             if auction.ends_at - market.settings.auction_period > order.since:
                 prime.conclude(market, auction, None, True)
         errors.nullify_since(market, order.since)
+    if market.phase == CLOSED:
+        return
     for auction in list(market.auctions.values()):
         prime.conclude(market, auction, None, True)
     market.tape.events.append(Halted(order.reason, order.rule))
     _stop(market, WAITING)
     for maker in market.makers.values():
         purge(market, maker, reasons.PURGED_BY_HALT)
+        if not market.keeps_v1_rules:
+            orders.cancel_all(maker.name, ("opg",), True, reasons.PURGED_BY_HALT)
 
 
 def close(market: Market, orders: Orders, next_day: str) -> None:
@@ -63,7 +67,7 @@ def start_trading(market: Market) -> None:
     """Rule 503(g): start every series at once, with no opening process."""
     market.phase = OPEN
     market.takes_any_maker = True
-    for book in _waiting(market):
+    for book in [] if market.in_limit_state else _waiting(market):
         opening.start(market, book)
 
 

@@ -54,6 +54,7 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
         router_shards=cluster.router_shards,
         monitor_shards=cluster.monitor_shards,
         arm_shards=cluster.arm_shards,
+        keeps_v1_rules=False,
     )
     per_actor = cluster.classes_per_actor or -(-len(classes) // (CLASS_ACTORS_A_NODE * nodes))
     crowd_actors = cluster.participant_actors or -(-len(classes) // (8 * per_actor))

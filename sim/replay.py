@@ -16,6 +16,7 @@ from strikebook.sim import catalog
 from strikebook.sim.audit.auditor import add_to_digest, read_record
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
+from strikebook.sim.planning import conductor_of
 from strikebook.sim.printing import Record, format_time, record_of
 from strikebook.sim.watcher import Watcher
 
@@ -40,6 +41,8 @@ def replay(
         for entry in read_record(disk, plan, spec) if spec.is_outside else ():
             add_to_digest(plan, spec, entry, heard)
     steps = 0
+    # Snapshots have gained fields since format 1, so its digests of them no longer compare.
+    has_digests = not conductor_of(plan).directory.keeps_v1_rules
     differences: list[str] = []
     repaired: list[str] = []
     for at, spec in enumerate(inside):
@@ -55,7 +58,7 @@ def replay(
                 if printer is not None and plan.machines[target].is_outside:
                     printer.print(target, packet)
             try:
-                if entry.digest:
+                if entry.digest and has_digests:
                     replica.checkpoint(expected=entry.digest)
             except ClusterFailure as failure:
                 differences.append(str(failure))

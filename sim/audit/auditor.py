@@ -16,11 +16,13 @@ from strikebook.engine.message import Message
 from strikebook.routing.messages import AwayOrder
 from strikebook.sim.audit.class_audit import ClassAudit
 from strikebook.sim.audit.digest import Digest
+from strikebook.sim.audit.firm_audit import FirmAudit
 from strikebook.sim.audit.ledger import Findings
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
+from strikebook.sim.planning import conductor_of
 from strikebook.sim.watcher import Watcher
 
-ANSWERING_ROLES = ("class", "order-monitor", "arm")
+RISK_ROLES = ("order-monitor", "arm")
 
 
 @dataclass
@@ -33,13 +35,15 @@ class Audit:
 def audit(disk: Disk, plan: Plan, watcher: Watcher) -> Audit:
     result = Audit()
     outside = [spec for spec in plan.machines.values() if spec.is_outside]
-    for at, spec in enumerate(outside):
+    firms = FirmAudit(result.findings)
+    is_whole = True
+    # The classes come first, since their records hold the makers' settings.
+    for at, spec in enumerate(sorted(outside, key=lambda spec: spec.role != PARTICIPANTS)):
         watcher.progress("Auditing", at, len(outside))
         if spec.role == PARTICIPANTS:
-            _audit_class(disk, plan, spec, result)
+            is_whole &= _audit_class(disk, plan, spec, firms, result)
         else:
-            for entry in read_record(disk, plan, spec):
-                add_to_digest(plan, spec, entry, result.digest)
+            _audit_firms(disk, plan, spec, firms, is_whole, result)
     watcher.progress("Auditing", len(outside), len(outside))
     return result
 
@@ -53,29 +57,58 @@ def read_record(disk: Disk, plan: Plan, spec: MachineSpec) -> Iterator[Entry]:
     return Segment(folder, segments[-1]).entries()
 
 
+def role_of(plan: Plan, machine: str) -> str:
+    return plan.machines[machine].role if machine in plan.machines else ""
+
+
 def add_to_digest(plan: Plan, spec: MachineSpec, entry: Entry, digest: Digest) -> None:
     for source, packet in entry.inputs:
         if source in plan.machines and not plan.machines[source].is_outside:
             digest.add((source, spec.name), packet)
 
 
-def _audit_class(disk: Disk, plan: Plan, spec: MachineSpec, result: Audit) -> None:
+def _audit_firms(
+    disk: Disk, plan: Plan, spec: MachineSpec, firms: FirmAudit, is_whole: bool, result: Audit
+) -> None:
+    has_logs = is_whole and not conductor_of(plan).directory.keeps_v1_rules
+    decode = packet_decoder().decode
+    for entry in read_record(disk, plan, spec):
+        add_to_digest(plan, spec, entry, result.digest)
+        for source, packet in entry.inputs if has_logs else ():
+            if (role := role_of(plan, source)) in RISK_ROLES:
+                firms.received(role, decode(packet)[1])
+        for now, messages in (decode(packet) for _, packet in entry.outputs):
+            for message in messages:
+                firms.sent(now, message)
+    if has_logs:
+        firms.finish()
+
+
+def _audit_class(
+    disk: Disk, plan: Plan, spec: MachineSpec, firms: FirmAudit, result: Audit
+) -> bool:
+    """Say whether its record is whole."""
     config = msgpack.decode(spec.config, type=CrowdConfig)
     findings = result.findings
-    check = ClassAudit(findings)
+    check = ClassAudit(findings, firms.tally, config.symbol)
     check.sent([ListClass(config.rules)])
     decode = packet_decoder().decode
     isos = 0
     for entry in read_record(disk, plan, spec):
         add_to_digest(plan, spec, entry, result.digest)
         for source, packet in entry.inputs:
-            role = plan.machines[source].role if source in plan.machines else ""
-            if role in ANSWERING_ROLES:
+            role = role_of(plan, source)
+            if role == "class":
                 check.received(decode(packet)[1])
+            elif role in RISK_ROLES:
+                check.stopped(decode(packet)[1])
             elif role == "router":
                 isos += _count_isos(decode(packet)[1])
-        for _, packet in entry.outputs:
-            check.sent(decode(packet)[1])
+        for target, packet in entry.outputs:
+            now, messages = decode(packet)
+            check.sent(messages)
+            for message in messages if role_of(plan, target) == "arm" else ():
+                firms.sent(now, message)
     if check.is_reconciled:
         check.finish()
         if isos != check.routed:
@@ -92,6 +125,7 @@ def _audit_class(disk: Disk, plan: Plan, spec: MachineSpec, result: Audit) -> No
         trades=check.trades,
         routed=check.routed,
     )
+    return check.is_reconciled
 
 
 def _count_isos(messages: list[Message]) -> int:

@@ -6,7 +6,7 @@ cancel and displayed price against that and against the ABBO that the class said
 
 from typing import Final, cast, get_args
 
-from strikebook.actors.messages import MassCancel, MassPull
+from strikebook.actors.messages import AddMaker, MassCancel, MassPull
 from strikebook.engine.events import (
     Abbos,
     Accepted,
@@ -49,6 +49,7 @@ from strikebook.engine.message import Message, name_of
 from strikebook.routing.messages import AwayQuotes
 from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords, records_of
 from strikebook.sim.audit.market_checks import MarketChecks
+from strikebook.sim.audit.tally import Tally
 
 Request = (
     BulkQuote
@@ -65,11 +66,19 @@ Request = (
     | MassPull
 )
 REQUESTS: Final[frozenset[type[Message]]] = frozenset(get_args(Request))
+COUNTED_PURGES: Final = {
+    "612(b)(1)": "triggers",
+    "612.02(a)": "locks",
+    "612.02(b)": "locks",
+    "519C(b)": "locks",
+}
 
 
 class ClassAudit:
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: Findings, tally: Tally, symbol: str) -> None:
         self.findings = findings
+        self.tally = tally
+        self.symbol = symbol
         self.market = MarketChecks(findings)
         self.corrections_due = 0
         self.requests: dict[int, Request] = {}
@@ -100,6 +109,16 @@ class ClassAudit:
                 self.market.list_series(message)
             elif isinstance(message, ListClass):
                 self.market.configure(message.settings)
+            elif isinstance(message, AddMaker):
+                self._quotes_of(message.member).is_appointed = True
+
+    def stopped(self, answers: list[Message]) -> None:
+        """What the order monitor or ARM answered, so that the class never saw the request."""
+        for answer in answers:
+            if isinstance(answer, (Accepted, Rejected)):
+                request = self._answered(answer.ref)
+                if request is not None and isinstance(answer, Rejected):
+                    self.tally.refused(request, answer.rule)
 
     def received(self, messages: list[Message]) -> None:
         for message in messages:
@@ -132,7 +151,7 @@ class ClassAudit:
             )
 
     def _accepted(self, answer: Accepted) -> None:
-        request = self._answered(answer.ref)
+        request = self._passed(answer.ref)
         self.accepted += 1
         if isinstance(request, (NewOrder, Equote, PairedOrder)):
             for key, record in records_of(request).items():
@@ -141,6 +160,7 @@ class ClassAudit:
             self._check_entry(self.orders[f"{request.member} {request.id}"])
         elif isinstance(request, Reenter):
             self._quotes_of(request.member).is_purged = False
+            self.tally.add(request.member, "reentries", self.symbol, 1)
         elif isinstance(request, ResetSides):
             self._quotes_of(request.member).blocked_slots = []
         elif isinstance(request, ReplaceOrder):
@@ -165,9 +185,15 @@ class ClassAudit:
 
     def _rejected(self, answer: Rejected) -> None:
         if answer.index is None:
-            self._answered(answer.ref)
+            self._passed(answer.ref)
         else:
             self._quoted(answer.ref, answer.index, 1, False)
+
+    def _passed(self, ref: int) -> Request | None:
+        request = self._answered(ref)
+        if request is not None:
+            self.tally.passed(request)
+        return request
 
     def _answered(self, ref: int) -> Request | None:
         request = self.requests.pop(ref, None)
@@ -190,20 +216,16 @@ class ClassAudit:
                 "answers", f"a side of bulk quote {ref} was answered again"
             )
         quotes = self._quotes_of(bulk.member)
-        is_barred = quotes.is_purged or len(quotes.blocked_slots) > 0
+        entered = 0
         for at in range(3 * first, 3 * end, 3):
             slot = sides[at]
             if 0 <= slot < len(quotes.sizes):
                 quotes.prices[slot] = sides[at + 1]
                 quotes.sizes[slot] = sides[at + 2] if is_accepted else 0
-                if (
-                    is_barred
-                    and quotes.sizes[slot]
-                    and (quotes.is_purged or slot in quotes.blocked_slots)
-                ):
-                    self.findings.add(
-                        "risk", f"a quote of {bulk.member} was accepted while blocked"
-                    )
+                if quotes.sizes[slot]:
+                    entered += 1
+                    self.market.check_quote(bulk.member, quotes, slot)
+        self.tally.add(bulk.member, "quotes", self.symbol, entered)
         if 3 * end == len(sides):
             del self.requests[ref]
         else:
@@ -246,6 +268,8 @@ class ClassAudit:
             limit = order.limit
             left = order.here - fill.qty if order.slot == slot else -1
             order.here -= fill.qty
+            if not order.is_equote:
+                self.tally.add(fill.member, "contracts", "", fill.qty)
         else:
             quotes = self._quotes_of(fill.member)
             limit = quotes.prices[slot]
@@ -274,6 +298,7 @@ class ClassAudit:
                 self.findings.add("auction", f"{order.name} was stopped, and not filled in full")
         elif isinstance(news, AwayFill):
             order.routed -= qty
+            self.tally.add(news.member, "contracts", "", qty)
             self._check_limit(order.slot, news.price, order.limit, order.name)
         else:
             out = qty if isinstance(news, Routed) else -qty
@@ -291,6 +316,8 @@ class ClassAudit:
             quotes = self._quotes_of(news.member)
             quotes.sizes = [0] * len(quotes.sizes)
             quotes.is_purged = quotes.is_purged or news.rule != "501"
+            if news.rule in COUNTED_PURGES:
+                self.tally.add(news.member, COUNTED_PURGES[news.rule], self.symbol, 1)
         elif isinstance(news, SideBlocked):
             self._quotes_of(news.member).blocked_slots.append(2 * news.series + news.side)
         elif isinstance(news, Halted):

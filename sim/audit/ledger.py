@@ -39,6 +39,7 @@ class OrderRecord:
         self.is_customer = origin == "customer"
         self.tif = "day"
         self.is_iso = False
+        self.is_equote = False
         self.is_closing = False
         self.give_up = ""
         self.size = qty
@@ -57,6 +58,7 @@ class QuoteRecords:
     def __init__(self) -> None:
         self.prices: list[int] = []
         self.sizes: list[int] = []
+        self.is_appointed = False
         self.is_purged = False
         self.blocked_slots: list[int] = []
 
@@ -72,6 +74,7 @@ def records_of(request: NewOrder | Equote | PairedOrder) -> dict[str, OrderRecor
     origin = "mm" if isinstance(request, Equote) else request.origin
     order = OrderRecord(member, request.id, slot, request.qty, price, origin)
     order.is_iso = request.iso
+    order.is_equote = isinstance(request, Equote)
     records = {f"{member} {request.id}": order}
     if isinstance(request, PairedOrder):
         contra = OrderRecord(

@@ -3,7 +3,7 @@
 from strikebook.engine.events import Trade
 from strikebook.engine.inputs import ListSeries
 from strikebook.engine.settings import ClassSettings
-from strikebook.sim.audit.ledger import Findings, OrderRecord
+from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords
 
 
 def is_better(slot: int, price: int, than: int) -> bool:
@@ -17,6 +17,7 @@ class MarketChecks:
         self.listings: list[ListSeries] = []
         self.customers_first = False
         self.put_variance = 0
+        self.min_quote_size = 0
         self.is_open: list[bool] = []
         self.opening_prices: list[int] = []
         self.in_limit_state = False
@@ -29,6 +30,7 @@ class MarketChecks:
     def configure(self, rules: ClassSettings) -> None:
         self.customers_first = rules.allocation == "pro-rata" and "customer" in rules.overlays
         self.put_variance = rules.put_variance
+        self.min_quote_size = rules.min_quote_size
 
     def list_series(self, listing: ListSeries) -> None:
         self.listings.append(listing)
@@ -65,6 +67,15 @@ class MarketChecks:
             if self.opening_prices[series] not in (0, trade.price):
                 self.findings.add("opening", f"{self.title(trade)} was at a second opening price")
             self.opening_prices[series] = trade.price
+
+    def check_quote(self, member: str, quotes: QuoteRecords, slot: int) -> None:
+        """Of a side that was accepted. The obligations report counts only such quotes."""
+        if quotes.is_purged or (quotes.blocked_slots and slot in quotes.blocked_slots):
+            self.findings.add("risk", f"a quote of {member} was accepted while blocked")
+        if not quotes.is_appointed:
+            self.findings.add("obligations", f"{member} quoted with no appointment")
+        if quotes.sizes[slot] < self.min_quote_size and not self.in_limit_state:
+            self.findings.add("obligations", f"{member} quoted under the least size")
 
     def check_stop(self, order: OrderRecord) -> None:
         """A PRIME order is held to the away markets when it is stopped, and not when it trades."""

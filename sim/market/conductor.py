@@ -1,4 +1,4 @@
-"""The machine that owns the simulated clock, passes the news on, and acts as the help desk.
+"""The machine that owns the simulated clock, and passes on the news and the help desk's acts.
 
 Time moves a round at a time, as fast as the exchange answers. Only a few rounds are in flight at
 once, which bounds every queue and keeps the classes' clocks close together.
@@ -12,6 +12,7 @@ from strikebook.actors.messages import (
     AddMember,
     ArmLocked,
     CircuitBreaker,
+    Counted,
     RateExceeded,
     Reset,
     RestrictGiveUp,
@@ -20,6 +21,7 @@ from strikebook.engine.events import Alarm
 from strikebook.engine.inputs import Tick
 from strikebook.engine.message import Event, Message
 from strikebook.engine.prices import SECOND
+from strikebook.sim.market.help_desk import HelpDesk
 from strikebook.sim.market.messages import (
     BROKERS,
     CLEARING_NUMBERS,
@@ -35,6 +37,9 @@ from strikebook.sim.market.messages import (
 )
 from strikebook.sim.market.news import News
 
+GROUPS = {BROKERS[1]: BROKERS[0], FIRMS[1]: FIRMS[0]}
+"""Rule 519A.01: each member with its group's owner, which must be on the same shard."""
+
 
 class Conductor(Machine):
     def __init__(self, config: ConductorConfig) -> None:
@@ -45,7 +50,7 @@ class Conductor(Machine):
             self.directory.outside_of(name): RoundDone(0, 0, 0) for name in config.classes
         }
         self.alarms = Alarms()
-        self.resets: list[tuple[int, str, Reset]] = []
+        self.help_desk = HelpDesk(config)
         self.is_prepared = False
         self.allowed = 0
         self.started = 0
@@ -75,12 +80,11 @@ class Conductor(Machine):
         elif isinstance(message, Close | Reconcile):
             self._tell_crowds(message, out)
         elif isinstance(message, ArmLocked | RateExceeded):
-            due = out.now + self.config.market.help_desk_delay
-            self.resets.append((due, source, Reset(message.member)))
+            self.help_desk.later(out.now, source, Reset(message.member))
         elif isinstance(message, CircuitBreaker):
             if message.level < len(DECLINES):
                 self.news.skip(out.now + SECOND, out.now + LENGTH)
-        elif not isinstance(message, Event):
+        elif not isinstance(message, Event | Counted):
             super().handle(source, message, out)
 
     def _prepare(self, out: Outbox) -> None:
@@ -94,6 +98,9 @@ class Conductor(Machine):
             roles.list_class(directory, symbol, rules, out)
         for member in (*BROKERS, *FIRMS):
             joining = AddMember(member, config.limits, clearing=CLEARING_NUMBERS[member])
+            owner = GROUPS.get(member, "")
+            if config.market.groups and directory.monitor(owner) == directory.monitor(member):
+                joining.group = owner
             out.send(directory.monitor(member), joining)
         for monitor in directory.shards("order-monitor"):
             out.send(monitor, RestrictGiveUp(RESTRICTED_NUMBER, [FIRMS[0]], at_once=True))
@@ -106,10 +113,7 @@ class Conductor(Machine):
         out.now = max(out.now, self.news.now)
         for machine in self.alarms.pop_due(out.now):
             out.send(machine, Tick())
-        for due, address, reset in self.resets:
-            if due <= out.now:
-                out.send(address, reset)
-        self.resets = [reset for reset in self.resets if reset[0] > out.now]
+        self.help_desk.act(out)
         out.send_all(self.directory.halts(), self.news.take())
         self._tell_crowds(round, out)
 

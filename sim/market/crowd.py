@@ -6,7 +6,7 @@ from typing import cast
 
 from strikebook.actors.machine import DRIVER, Machine, Outbox
 from strikebook.actors.messages import AddMaker
-from strikebook.engine.inputs import Inquire, ListSeries
+from strikebook.engine.inputs import Inquire, ListSeries, Show
 from strikebook.engine.message import Message
 from strikebook.engine.settings import Role
 from strikebook.sim.clock import FIRST_DAY
@@ -33,6 +33,8 @@ class Crowd(Machine):
         """Each unfinished round, with its last ref."""
         self.probes: dict[int, int] = {}
         self.is_closed = False
+        self.listings = _listings(config)
+        self.unlisted = range(len(self.floor.live), len(self.listings))
 
     def receive(self, source: str, messages: list[Message], out: Outbox) -> None:
         floor = self.floor
@@ -43,6 +45,11 @@ class Crowd(Machine):
             self.participants.hear(source, messages)
         if self.is_closed:
             self.participants.close()
+        if floor.is_closed and self.unlisted:
+            # Nobody quotes a series until the answer shows that the class has it.
+            for series in self.unlisted:
+                out.send_all(self.address, [self.listings[series], Show(series)])
+            self.unlisted = range(0)
         letters, floor.letters = floor.letters, []
         for address, message in letters:
             out.send(address, message)
@@ -66,12 +73,7 @@ class Crowd(Machine):
 
     def _list(self, out: Outbox) -> None:
         config = self.config
-        # A chain was saved on some other day, so its expiries move by whole weeks.
-        first = min(series.expiry for series in config.series)
-        shift = timedelta(weeks=max(0, -((first - FIRST_DAY).days // 7)))
-        for series in config.series:
-            expiry = (series.expiry + shift).isoformat()
-            out.send(self.address, ListSeries(series.symbol, expiry, series.is_call, series.strike))
+        out.send_all(self.address, self.listings[: self.unlisted.start])
         for maker in self.participants.quoters.makers:
             appointment = AddMaker(maker.name, config.symbol, cast(Role, maker.role), config.arm)
             out.send(config.directory.arm(maker.name), appointment)
@@ -85,3 +87,13 @@ class Crowd(Machine):
         for number in [number for number, ref in self.probes.items() if ref not in unanswered]:
             del self.probes[number]
             out.send(DRIVER, Probe(number))
+
+
+def _listings(config: CrowdConfig) -> list[ListSeries]:
+    """A chain was saved on some other day, so its expiries move by whole weeks."""
+    first = min(series.expiry for series in config.series)
+    shift = timedelta(weeks=max(0, -((first - FIRST_DAY).days // 7)))
+    return [
+        ListSeries(s.symbol, (s.expiry + shift).isoformat(), s.is_call, s.strike)
+        for s in config.series
+    ]

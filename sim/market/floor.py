@@ -31,6 +31,9 @@ class Floor:
         self.is_halted = False
         self.is_closed = False
         self.is_open = [False] * len(self.models)
+        self.names = [series.symbol for series in config.series]
+        self.live = list(range(max(1, len(self.models) - config.market.added_series)))
+        """The series in which participants act. The rest of the chain is added after a close."""
         self.quota: int = config.messages
         self.sent = 0
         self.ref = 0
@@ -64,7 +67,12 @@ class Floor:
 
     def popular_series(self) -> int:
         totals = self.popularity
-        return min(bisect(totals, self.random.random() * totals[-1]), len(totals) - 1)
+        at = min(bisect(totals, self.random.random() * totals[-1]), len(totals) - 1)
+        return self.live[at % len(self.live)]
+
+    def expire(self, names: list[str]) -> None:
+        expired = set() if self.directory.keeps_v1_rules else set(names)
+        self.live = [s for s in self.live if self.names[s] not in expired] or self.live
 
     def spend(self, messages: int) -> bool:
         """Count messages, unless they would pass the number that the run asked for."""

@@ -62,6 +62,9 @@ class MarketSettings(Settings, frozen=True):
     error_share: Chance = 0.002
     pre_opening: Pause = 0
     help_desk_delay: Pause = SECOND
+    interventions: Rate = 0.0
+    groups: bool = False
+    added_series: Annotated[int, Meta(ge=0, le=100_000)] = 0
 
 
 class Happening(Settings, frozen=True):
@@ -73,6 +76,8 @@ class Happening(Settings, frozen=True):
     lasts: Pause = SECOND
     size: Annotated[float, Meta(ge=0, le=0.9)] = 0.0
     """A crash's whole fall, or the standard deviation of a storm's move in each round."""
+    days: Annotated[int, Meta(ge=1, le=365)] = 1
+    """The trading days from a close to the next opening in which anyone takes part."""
 
 
 class CrowdConfig(Struct, frozen=True):

@@ -66,7 +66,9 @@ class News:
         elif event.kind == "close":
             today = calendar.session_of(self.now)
             close = calendar.moment(today, calendar.CLOSE)
-            opening = calendar.moment(calendar.next_trading_day(today), calendar.OPENING)
+            for _ in range(event.days):
+                today = calendar.next_trading_day(today)
+            opening = calendar.moment(today, calendar.OPENING)
             self.skips = []
             self.skip(self.now, close + LEAD_IN // 2)
             self.skip(close + LEAD_IN // 4, opening + LEAD_IN // 2)

@@ -17,6 +17,7 @@ from strikebook.engine.events import (
     Rejected,
     Resuming,
     SideBlocked,
+    Top,
     Trade,
 )
 from strikebook.engine.message import Message
@@ -122,11 +123,15 @@ class Participants:
             self.takers.respond(news.series, news.side, news.qty, news.price)
         elif isinstance(news, Imbalance):
             self.quoters.respond(news.series, news.side, news.imbalance, news.price, False)
+        elif isinstance(news, Top):
+            floor.live.append(news.series)
         elif isinstance(news, SideBlocked):
             self.quoters.blocked(news.member)
         else:
             floor.is_halted = isinstance(news, (Halted, Closed))
             floor.is_closed = isinstance(news, Closed)
+            if isinstance(news, Closed):
+                floor.expire(news.expired)
             if floor.is_halted:
                 floor.is_open = [False] * len(floor.is_open)
 
@@ -158,6 +163,7 @@ REACTED_TO: frozenset[type[Message]] = frozenset(
         Purged,
         Rejected,
         Resuming,
+        Top,
         Trade,
     )
 )

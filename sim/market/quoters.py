@@ -60,7 +60,6 @@ class Quoters:
     def requote_until(self, sent: int) -> None:
         """Half of the effort goes to the popular series, and half goes round the whole chain."""
         floor = self.floor
-        series_count = len(floor.models)
         idle = 0
         while floor.sent < sent and idle < 20:
             if self.hit:
@@ -68,7 +67,8 @@ class Quoters:
             elif floor.chance(0.5):
                 series = floor.popular_series()
             else:
-                series = self.cursor = (self.cursor + 1) % series_count
+                self.cursor = (self.cursor + 1) % len(floor.live)
+                series = floor.live[self.cursor]
             before = floor.sent
             self._requote(series)
             idle = idle + 1 if floor.sent == before else 0

@@ -11,7 +11,7 @@ from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.plan import Plan
 from strikebook.engine.inputs import ListClass
-from strikebook.sim.audit.auditor import ANSWERING_ROLES, read_record
+from strikebook.sim.audit.auditor import RISK_ROLES, read_record, role_of
 from strikebook.sim.market.messages import CLEARING_NUMBERS, PARTICIPANTS, CrowdConfig
 from strikebook.sim.printing import Record
 from strikebook.sim.records.recorder import COLUMNS, Recorder
@@ -38,8 +38,10 @@ def write_records(disk: FileDisk, plan: Plan, watcher: Watcher) -> list[Path]:
             recorder.sent(config.symbol, 0, [ListClass(config.rules)])
             for entry in read_record(disk, plan, spec):
                 for source, packet in entry.inputs:
-                    if source in plan.machines and plan.machines[source].role in ANSWERING_ROLES:
+                    if role_of(plan, source) == "class":
                         recorder.received(config.symbol, *decode(packet))
+                    elif role_of(plan, source) in RISK_ROLES:
+                        recorder.stopped(config.symbol, decode(packet)[1])
                 for _, packet in entry.outputs:
                     recorder.sent(config.symbol, *decode(packet))
                 for name, rows in recorder.streams.items():

@@ -43,10 +43,13 @@ class LiquidityTakers:
         self.rows = rows
         self.races: list[Race] = []
 
+    def is_racing(self, now: int) -> bool:
+        self.races = [race for race in self.races if now <= race.ends_at]
+        return bool(self.races)
+
     def arrive(self, arrival: Arrival) -> None:
-        self.races = [race for race in self.races if arrival.time <= race.ends_at]
         slot, limit = arrival.order.slot, arrival.order.limit
-        for race in self.races:
+        for race in self.races if self.is_racing(arrival.time) else []:
             reaches = not limit or not is_better(slot, race.resting.shown, limit)
             if race.resting.order.slot == slot ^ 1 and reaches:
                 self._report(race, arrival)

@@ -60,31 +60,34 @@ class Obligations:
             if role == "plmm" and 0 < self.quotes_due_at < now:
                 self.quotes_due_at = 0
                 waiting = [number for number in every if not market.is_open[number]]
-                self.late_series += len(waiting) - self._quoted(member, waiting)
+                self.late_series += len(self._unquoted(member, waiting))
             series = every if role == "plmm" else near
             if series:
                 self.required[member] = self.required.get(member, 0) + elapsed
-                if self._quoted(member, series) >= _enough(role, len(series)):
+                if self._is_enough(role, len(series), self._unquoted(member, series)):
                     self.met[member] = self.met.get(member, 0) + elapsed
 
-    def _quoted(self, member: str, series: list[int]) -> int:
+    def _unquoted(self, member: str, series: list[int]) -> list[int]:
         quotes = self.audit.quotes.get(member)
         if quotes is None:
-            return 0
+            return series
         quotes.grow(2 * self.established)
-        count = 0
+        missing: list[int] = []
         for number in series:
             bid = 2 * number
             is_two_sided = quotes.sizes[bid] > 0 and quotes.sizes[bid + 1] > 0
-            if is_two_sided and quotes.prices[bid + 1] - quotes.prices[bid] <= self.width:
-                count += 1
-        return count
+            if not is_two_sided or quotes.prices[bid + 1] - quotes.prices[bid] > self.width:
+                missing.append(number)
+        return missing
 
-
-def _enough(role: str, series: int) -> int:
-    """A primary maker may always leave out one put and one call, but must quote something."""
-    share = -(-series * SERIES_PERCENT[role] // 100)
-    return max(1, min(share, series - 2)) if role == "plmm" else share
+    def _is_enough(self, role: str, series: int, missing: list[int]) -> bool:
+        """A primary maker may always leave out a put and its call, but must quote something."""
+        if 100 * (series - len(missing)) >= series * SERIES_PERCENT[role]:
+            return True
+        if role != "plmm" or len(missing) > 2 or len(missing) == series:
+            return False
+        first, last = (self.audit.market.listings[number] for number in (missing[0], missing[-1]))
+        return (first.expiry, first.strike) == (last.expiry, last.strike)
 
 
 def _months_after(day: date, months: int) -> str:

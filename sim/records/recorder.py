@@ -4,11 +4,12 @@ from collections import Counter
 
 from strikebook.actors.messages import AddMaker
 from strikebook.engine import trading_calendar as calendar
-from strikebook.engine.events import Accepted, Adjusted, Booked, Fill, Nullified
-from strikebook.engine.inputs import ListClass
+from strikebook.engine.events import Accepted, Adjusted, Booked, Fill, Nullified, Quoted
+from strikebook.engine.inputs import BulkQuote, ListClass
 from strikebook.engine.message import Message
 from strikebook.engine.prices import SECOND, format_price
 from strikebook.sim.audit.class_audit import ClassAudit
+from strikebook.sim.audit.firm_audit import FirmAudit
 from strikebook.sim.audit.ledger import Findings, OrderRecord
 from strikebook.sim.printing import SIDES, Record, format_time
 from strikebook.sim.records import liquidity_takers
@@ -33,6 +34,7 @@ COLUMNS = {
 class Recorder:
     def __init__(self) -> None:
         self.findings = Findings()
+        self.firms = FirmAudit(self.findings)
         self.clearing_numbers: dict[str, str] = {}
         self.classes: dict[str, ClassRecorder] = {}
         self.streams: dict[str, list[Record]] = {"clearing": [], "liquidity-takers": []}
@@ -47,6 +49,9 @@ class Recorder:
 
     def received(self, symbol: str, now: int, messages: list[Message]) -> None:
         self.classes[symbol].received(now, messages)
+
+    def stopped(self, symbol: str, answers: list[Message]) -> None:
+        self.classes[symbol].audit.stopped(answers)
 
     def rows(self, report: str, now: int = 0) -> list[Record]:
         if report == "open-close":
@@ -92,7 +97,7 @@ class ClassRecorder:
     def __init__(self, recorder: Recorder, symbol: str) -> None:
         self.recorder = recorder
         self.symbol = symbol
-        self.audit = ClassAudit(recorder.findings)
+        self.audit = ClassAudit(recorder.findings, recorder.firms.tally, symbol)
         self.obligations = Obligations(self.audit)
         self.takers = LiquidityTakers(self.audit.market, recorder.streams["liquidity-takers"])
         self.arrivals: dict[str, Arrival] = {}
@@ -114,13 +119,15 @@ class ClassRecorder:
         for message in messages:
             if isinstance(message, Fill):
                 self._fill(now, message)
+            elif isinstance(message, Quoted) and self.takers.is_racing(now):
+                self._quoted(now, message)
             self.audit.received([message])
-            if isinstance(message, Accepted) and message.request in ("order", "equote"):
+            if isinstance(message, Accepted) and message.request in ("order", "equote", "replace"):
                 key = f"{message.member} {message.id}"
-                self.arrivals[key] = Arrival(
-                    message.member, message.id, now, self.audit.orders[key]
-                )
-                self.takers.arrive(self.arrivals[key])
+                order = self.audit.orders[key]
+                if order.number == self.audit.accepted:
+                    self.arrivals[key] = Arrival(message.member, message.id, now, order)
+                    self.takers.arrive(self.arrivals[key])
             elif isinstance(message, Booked):
                 self.arrivals[f"{message.member} {message.id}"].shown = message.shown
             elif isinstance(message, Adjusted):
@@ -129,6 +136,14 @@ class ClassRecorder:
                 self.obligations.follow(now, message)
         if len(self.arrivals) > 2 * len(self.audit.orders) + 100:
             self.arrivals = {key: a for key, a in self.arrivals.items() if key in self.audit.orders}
+
+    def _quoted(self, now: int, answer: Quoted) -> None:
+        bulk = self.audit.requests.get(answer.ref)
+        if isinstance(bulk, BulkQuote):
+            for at in range(3 * answer.first, 3 * (answer.first + answer.count), 3):
+                slot, price, qty = bulk.sides[at : at + 3]
+                if price:
+                    self.takers.arrive(_quote(now, bulk.member, slot, price, qty))
 
     def _fill(self, now: int, fill: Fill) -> None:
         key = f"{fill.member} {fill.id}"
@@ -157,11 +172,7 @@ class ClassRecorder:
         self.cleared.setdefault(fill.number, []).append((row, volume))
         self.cleared.pop(fill.number - self.reviewable - 1, None)
         if not fill.resting and not fill.id:
-            quote = OrderRecord(
-                fill.member, "", 2 * fill.series + fill.side, fill.qty, fill.price, "mm"
-            )
-            quote.tif = "quote"
-            self.taker = Arrival(fill.member, fill.member, now, quote)
+            self.taker = _quote(now, fill.member, 2 * fill.series + fill.side, fill.price, fill.qty)
         elif not fill.resting:
             self.taker = self.arrivals.get(key)
         elif self.taker is not None and key in self.arrivals:
@@ -179,3 +190,9 @@ class ClassRecorder:
             self.recorder.streams["clearing"].append(row | change)
             self.recorder.trades[volume] -= is_nullified
             self.recorder.contracts[volume] -= is_nullified * correction.qty
+
+
+def _quote(now: int, member: str, slot: int, price: int, qty: int) -> Arrival:
+    quote = OrderRecord(member, "", slot, qty, price, "mm")
+    quote.tif = "quote"
+    return Arrival(member, member, now, quote)

@@ -49,7 +49,7 @@ def sending(*letters: tuple[str, Message]) -> Action:
 
 class Listings:
     def __init__(self, venue: str) -> None:
-        self.directory = Directory(venue, outside=PORT, control=PORT, shared_ids=True)
+        self.directory = Directory(venue, PORT, PORT, shared_ids=True, keeps_v1_rules=False)
         self.settings = VenueSettings()
         self.defaults = RULEBOOKS[venue].defaults()
         self.classes: dict[str, dict[str, str]] = {}

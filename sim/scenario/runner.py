@@ -41,6 +41,7 @@ def play(script: Script, runtime: Runtime, audits: bool = False) -> Iterator[Rec
         yield from ({"file": script.path, "line": step.line, **record} for record in records)
         if script.has_expectations:
             yield from _check(script, step, stage, records)
+    stage.recorder.firms.finish()
     if audits and (violations := stage.recorder.findings.violations):
         yield Mismatch(f"{script.path}: the audit", [], violations)
     runtime.stop()

@@ -15,6 +15,7 @@ from strikebook.engine.inputs import Tick
 from strikebook.engine.message import Event, Message
 from strikebook.routing.away_market import AwayMarket
 from strikebook.routing.messages import AwayOrder, Nbbos
+from strikebook.sim.audit.auditor import RISK_ROLES
 from strikebook.sim.clock import START
 from strikebook.sim.printing import Record, format_time, record_of, sides_of
 from strikebook.sim.records.recorder import Recorder
@@ -110,10 +111,14 @@ class Stage:
         self.runtime.settle()
         heard = [relay for _, _, relay in self.runtime.collect() if isinstance(relay, Relay)]
         for relay in sorted(heard, key=lambda relay: (".class." not in relay.peer, relay.peer)):
-            for message in packet_decoder().decode(relay.packet)[1]:
+            messages = packet_decoder().decode(relay.packet)[1]
+            if (role := self.runtime.plan.machines[relay.peer].role) in RISK_ROLES:
+                self.recorder.firms.received(role, messages)
+            for message in messages:
                 self._hear(relay.peer, message)
 
     def _note_sent(self, address: str, message: Message) -> None:
+        self.recorder.firms.sent(self.out.now, message)
         ref = getattr(message, "ref", 0)
         symbol = (
             self._class_at(address) or getattr(message, "symbol", None) or self.classes_of.get(ref)
@@ -129,8 +134,10 @@ class Stage:
 
     def _hear(self, source: str, message: Message) -> None:
         symbol = self._class_at(source)
-        if about := symbol or self.classes_of.get(getattr(message, "ref", -1)):
-            self.recorder.received(about, self.out.now, [message])
+        if symbol:
+            self.recorder.received(symbol, self.out.now, [message])
+        elif about := self.classes_of.get(getattr(message, "ref", -1)):
+            self.recorder.stopped(about, [message])
         stamp = {"time": format_time(self.out.now)}
         if isinstance(message, Alarm):
             self.alarms.add(message.at, source)

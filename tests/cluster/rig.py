@@ -16,7 +16,8 @@ CLASS = "emerald.class.XAAA"
 
 
 def small_config(**tables):
-    return values.override(config.load("search"), {"failover": {"fsync": True}, **tables})
+    brief = {"failover": {"fsync": True}, "events": [{"kind": "close", "at": 0.4}]}
+    return values.override(config.load("search"), brief | tables)
 
 
 class Rig:

@@ -3,14 +3,17 @@
 import pytest
 from msgspec import msgpack
 
+from strikebook.actors.messages import AddMaker
 from strikebook.engine import snapshot
 from strikebook.engine.book import AT_LIMIT
 from strikebook.engine.option_class import OptionClass
 from strikebook.engine.rulebook import RULEBOOKS
+from strikebook.engine.settings import ArmSettings
 from strikebook.engine.stored import StoredClass
 from strikebook.sim.audit.class_audit import ClassAudit
 from strikebook.sim.audit.ledger import Findings
-from tests.engine.flow import Flow
+from strikebook.sim.audit.tally import Tally
+from tests.engine.flow import MAKERS, Flow
 
 
 def new_class():
@@ -59,7 +62,8 @@ def check_book(market, book):
 
 def run_flow(seed, length):
     flow, engine, findings = Flow(seed), new_class(), Findings()
-    audit = ClassAudit(findings)
+    audit = ClassAudit(findings, Tally(), "X")
+    audit.sent([AddMaker(name, "X", role, ArmSettings()) for name, role in MAKERS.items()])
     for message in messages_of(flow, length):
         audit.sent([message])
         events, notices = handle(engine, flow.now, message)

@@ -3,6 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
+from strikebook.actors.messages import AddMaker
 from strikebook.engine.events import (
     Abbos,
     Accepted,
@@ -25,15 +26,17 @@ from strikebook.engine.events import (
     Trade,
 )
 from strikebook.engine.inputs import BulkQuote, ListClass, ListSeries, NewOrder, PairedOrder
-from strikebook.engine.settings import ClassSettings
+from strikebook.engine.settings import ArmSettings, ClassSettings
 from strikebook.sim.audit.class_audit import ClassAudit
 from strikebook.sim.audit.ledger import Findings
+from strikebook.sim.audit.tally import Tally
 
 SENT = [
     BulkQuote(1, "MM", [0, 100, 10, 1, 110, 10]),
     NewOrder(2, "A", "c1", "X", 0, 1, 5, 110, "customer"),
     NewOrder(3, "A", "c2", "X", 0, 1, 5, 110, "customer"),
     NewOrder(4, "B", "buy", "X", 0, 0, 4, 110, "customer"),
+    AddMaker("MM", "X", "rmm", ArmSettings()),
 ]
 HEARD = {
     "open": Opened(0),
@@ -54,7 +57,7 @@ HEARD = {
 
 def audit(changes, sent=SENT, customers_first=True, is_call=True):
     findings = Findings()
-    check = ClassAudit(findings)
+    check = ClassAudit(findings, Tally(), "X")
     rules = ClassSettings() if customers_first else ClassSettings(overlays=())
     check.sent([ListClass(rules), ListSeries("C50", "", is_call, -(10**6))])
     check.sent(sent)
@@ -140,11 +143,11 @@ def test_a_planted_fault_is_caught(name):
 def test_an_overfilled_quote_is_caught():
     sent = [replace(SENT[0], sides=[0, 100, 10, 1, 110, 3]), *SENT[1:]]
     findings = audit(sold_by("MM", ""), sent, customers_first=False)
-    assert findings.violations[0] == "overfill: trade 1 in C50 overfills MM"
+    assert findings.violations[1] == "overfill: trade 1 in C50 overfills MM"
 
 
 def test_an_iso_may_trade_through():
-    sent = [*SENT[:3], replace(SENT[3], iso=True)]
+    sent = [*SENT[:3], replace(SENT[3], iso=True), SENT[4]]
     assert audit(before("accepted", Abbos([1, 109])), sent).violations == []
 
 
@@ -168,7 +171,7 @@ def test_a_put_above_its_greatest_value_is_caught():
 
 
 def test_a_market_order_in_a_limit_state_is_caught():
-    sent = [*SENT[:3], replace(SENT[3], price=None)]
+    sent = [*SENT[:3], replace(SENT[3], price=None), SENT[4]]
     assert checks_failed(audit(before("accepted", LimitStateChanged(True)), sent)) == {
         "limit state"
     }
@@ -181,3 +184,9 @@ def test_a_prime_order_is_stopped_within_the_away_market_and_filled_in_full(stop
     sent = [*SENT, PairedOrder(5, "B", "p", "k", "X", 0, 0, 9, stop, "prime")]
     ending = [Accepted(5, "B", "p", "prime"), *(Cancelled("B", id, 9, "", "") for id in "pk")]
     assert checks_failed(audit(before("statement", *ending), sent)) == checks
+
+
+def test_a_quote_needs_an_appointment_and_the_least_size():
+    small = [replace(SENT[0], sides=[0, 100, 9, 1, 110, 10]), *SENT[1:]]
+    assert audit({}, small).violations[0] == "obligations: MM quoted under the least size"
+    assert checks_failed(audit({}, SENT[:4])) == {"obligations"}

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 from collections import Counter
 
 import pytest
@@ -12,6 +13,7 @@ from strikebook.sim.records.files import as_cell
 @pytest.fixture
 def events_of(cli, tmp_path):
     def run(*words):
+        shutil.rmtree(tmp_path)
         flags = ["--runtime", "local", "--out", tmp_path, "--json"]
         assert json.loads(cli(*words, *flags).stdout)["audit"]["violations"] == []
         events = list(map(json.loads, cli("replay", tmp_path, "--json").stdout.splitlines()))
@@ -49,10 +51,14 @@ def test_away_outage(events_of):
     assert changes == [("AWAY1", True), ("AWAY1", False)]
 
 
-def test_the_fault_search_runs_through_a_whole_day(events_of):
-    _, kinds = events_of("chaos", "--seed", 4)
+def test_the_fault_search_meets_every_part_of_the_day(events_of):
+    events = [e for seed in range(1, 7) for e in events_of("chaos", "--seed", seed)[0]]
     day = {"opened", "imbalance", "closed", "pre-opening", "circuit-breaker", "limit-state-changed"}
-    assert day | {"auction-started", "arm-locked", "side-blocked", "ruling"} <= kinds.keys()
+    risk = {"arm-locked", "side-blocked", "rate-warning", "rate-exceeded"}
+    errors = {"ruling", "adjusted", "market-event"}
+    assert day | risk | errors | {"auction-started"} <= {event["event"] for event in events}
+    rules = {"502", "507(c)", "516(l)", "519A(a)", "519C(a)", "519C(b)", "612.02(b)", "515(h)(2)"}
+    assert rules <= {event.get("rule") for event in events}
 
 
 def test_the_records_agree_with_the_events(events_of, cli, tmp_path):
