@@ -14,7 +14,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
-RECORD_MODULES = {"__init__", "events", "inputs", "message", "settings", "stored"}
+RECORD_MODULES = {"__init__", "events", "inputs", "message", "messages", "settings", "stored"}
 """They define msgspec records, which are native already and which mypyc cannot compile."""
 HOT = (
     "routing/away_market.py",
@@ -22,11 +22,13 @@ HOT = (
     "sim/audit/class_audit.py",
     "sim/audit/ledger.py",
     "sim/audit/market_checks.py",
+    "sim/audit/strategy_checks.py",
     "sim/audit/tally.py",
     "sim/market/floor.py",
     "sim/market/participants.py",
     "sim/market/pricing.py",
     "sim/market/quoters.py",
+    "sim/market/spreaders.py",
     "sim/market/takers.py",
     "sim/records/obligations.py",
 )
@@ -57,7 +59,7 @@ def extensions() -> list[Extension]:
         return []
     from mypyc.build import mypycify
 
-    engine = Path("strikebook/engine").glob("*.py")
+    engine = Path("strikebook/engine").rglob("*.py")
     paths = sorted(str(path) for path in engine if path.stem not in RECORD_MODULES)
     paths += [f"strikebook/{path}" for path in HOT]
     modules: list[Extension] = mypycify(

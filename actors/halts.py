@@ -36,6 +36,7 @@ from strikebook.engine.inputs import (
 from strikebook.engine.message import Message
 from strikebook.engine.prices import SECOND
 from strikebook.engine.settings import VenueSettings
+from strikebook.engine.strategies.messages import StockQuote
 
 MANUAL_NOTICE = 20 * SECOND
 """Rule 504(d)(1)."""
@@ -116,6 +117,8 @@ class Halts(RecordMachine):
 
     def _hear(self, news: Underlying, out: Outbox) -> None:
         symbol, status = news.symbol, self.state.classes[news.symbol]
+        if news.quote is not None:
+            out.send(self.directory.option_class(symbol), StockQuote(*news.quote))
         if news.news in ("halt", "pause"):
             self._change(symbol, news.news, True, out, news.since)
         elif news.news in ("open", "resume"):
@@ -128,7 +131,10 @@ class Halts(RecordMachine):
                 self._change(symbol, cause, False, out)
         # Rule 530(b): a halt or pause ends a limit state too.
         is_limited = news.news in ("limit-state", "straddle")
-        if news.news not in ("open", "resume", "ssr") and is_limited != status.in_limit_state:
+        if (
+            news.news not in ("open", "resume", "ssr", "quote")
+            and is_limited != status.in_limit_state
+        ):
             status.in_limit_state = is_limited
             out.send(self.directory.option_class(symbol), LimitState(is_limited))
 

@@ -6,7 +6,9 @@ from strikebook.engine.events import Exposure
 from strikebook.engine.message import Event, Message
 from strikebook.engine.settings import ArmSettings, OrderLimits, Price, Role, VenueSettings
 
-StockNews = Literal["open", "halt", "pause", "resume", "limit-state", "straddle", "normal", "ssr"]
+StockNews = Literal[
+    "open", "halt", "pause", "resume", "limit-state", "straddle", "normal", "ssr", "quote"
+]
 
 
 class Configure(Message):
@@ -128,6 +130,8 @@ class Underlying(Message):
     news: StockNews
     since: int = 0
     """When a halt began, if that was before this news."""
+    quote: tuple[Price, Price] | None = None
+    """The stock's national best bid and offer, where the news has them."""
 
 
 class ManualHalt(Message):

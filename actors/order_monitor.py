@@ -5,7 +5,7 @@ Every order passes through here on its way to its class.
 
 from msgspec import Struct, field
 
-from strikebook.actors.accounts import Account
+from strikebook.actors.accounts import Account, weight_of
 from strikebook.actors.count_log import CountLog
 from strikebook.actors.directory import Directory
 from strikebook.actors.give_ups import GiveUps
@@ -100,7 +100,8 @@ class OrderMonitor(RecordMachine):
             return reasons.UNKNOWN_ORDER
         if isinstance(request, ReplaceOrder):
             order = account.orders[request.id]
-            is_reduction = request.price is None and (request.qty or order.size) < order.size
+            size = order.size if request.qty is None else request.qty * (order.weight or 1)
+            is_reduction = request.price is None and size < order.size
             reason = (
                 self._check_give_up(request.member, "" if is_reduction else order.give_up, out)
                 or self._check_message_rate(request.member, out)
@@ -113,17 +114,18 @@ class OrderMonitor(RecordMachine):
 
     def _open(self, account: Account, order: NewOrder | PairedOrder, out: Outbox) -> Reason | None:
         ids = [order.id] if isinstance(order, NewOrder) else [order.id, order.contra]
+        weight = weight_of(order.complex)
         reason = (
             self._claim(order.member, ids)
             or self._check_standing(account, order.symbol)
             or self._check_give_up(order.member, order.give_up, out)
-            or account.check_new(len(ids), order.qty)
+            or account.check_new(len(ids), order.qty, weight)
             or self._check_message_rate(order.member, out)
         )
         if reason is not None:
             return reason
         for id in ids:
-            account.open(id, order.symbol, order.qty, order.give_up)
+            account.open(id, order.symbol, order.qty, order.give_up, weight)
         if order.give_up:
             self.log.add(out, order.member, "give-ups", about=order.give_up)
         if isinstance(order, NewOrder):

@@ -40,6 +40,11 @@ ROUTINE = (
     "nbbo",
     "opened",
     "opening-started",
+    "strategy-listed",
+    "strategy-booked",
+    "strategy-fill",
+    "strategy-published",
+    "stock-pending",
 )
 """Shown only with --json."""
 

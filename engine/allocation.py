@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from strikebook.engine.book import PRIORITY_CUSTOMER, Entry, Level, Order, Quote
+from strikebook.engine.book import DERIVED, PRIORITY_CUSTOMER, Entry, Level, Order, Quote
 from strikebook.engine.market_maker import MarketMaker
 from strikebook.engine.settings import ClassSettings
 
@@ -34,7 +34,7 @@ class Allocation:
         raise NotImplementedError
 
     def allocate(self, incoming: Entry, level: Level, at_nbbo: bool) -> list[Share]:
-        """Share out as much of `incoming` as the level holds.
+        """Share out as much of `incoming` as the level holds, its derived orders apart.
 
         `at_nbbo` says whether the level was at the NBBO when the incoming interest arrived.
         """
@@ -55,7 +55,8 @@ class PriceTime(Allocation):
         left = incoming.qty
         entry = level.first
         while entry is not None and left:
-            left -= give(entry, left, "514(c)(1)", shares)
+            if entry.origin != DERIVED:
+                left -= give(entry, left, "514(c)(1)", shares)
             entry = entry.later
         return shares
 
@@ -91,7 +92,7 @@ class ProRata(Allocation):
             elif self.customers_first and entry.origin == PRIORITY_CUSTOMER:
                 taken = give(entry, left, "514(d)(1)", shares)
             left -= taken
-            if taken == entry.qty:
+            if taken == entry.qty or entry.origin == DERIVED:
                 continue
             if self.is_priority_quote(entry):
                 quotes.append(Share(entry, entry.qty - taken, "514(e)(1)"))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from strikebook.engine.away import AwaySide
+from strikebook.engine.band import Bands
 from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL, slot_of
 from strikebook.engine.reasons import Reason
 
@@ -12,6 +13,7 @@ PRIORITY_CUSTOMER: Final = 0
 PUBLIC_CUSTOMER: Final = 1
 FIRM: Final = 2
 MARKET_MAKER: Final = 3
+DERIVED: Final = 4
 
 AT_LIMIT: Final = 0
 BEHIND_AWAY: Final = 1
@@ -133,6 +135,10 @@ class BookSide:
         """How many entries show another price than their book price."""
         self.customers = 0
         self.maker_orders = 0
+        self.derived = 0
+        self.reserved = 0
+        """The contracts here that derived orders in other series count on."""
+        self.bands: Bands | None = None
         self.away = AwaySide()
         self.published = Display()
         self.measured_qty = 0
@@ -197,6 +203,10 @@ class BookSide:
 
     def best_shown(self) -> int:
         """The best displayed rank. A bid of 0 is no bid."""
+        shown = self.best_displayed()
+        return NO_RANK if shown == 0 else shown
+
+    def best_displayed(self) -> int:
         shown = self.best
         if self.undisplayed:
             shown = NO_RANK
@@ -207,14 +217,16 @@ class BookSide:
                     shown = max(shown, entry.shown)
                     entry = entry.later
                 at -= 1
-        return NO_RANK if shown == 0 else shown
+        return shown
 
     def national_best(self) -> int:
         return max(self.best_shown(), self.away.best)
 
     def measure(self, top: Display) -> None:
         """Fill in this side's displayed best."""
-        shown = self.best_shown()
+        self.measure_at(self.best_shown(), top)
+
+    def measure_at(self, shown: int, top: Display) -> None:
         top.clear(shown)
         if shown == NO_RANK:
             return
@@ -253,6 +265,8 @@ class BookSide:
             self.customers += change
         elif entry.origin == MARKET_MAKER and isinstance(entry, Order):
             self.maker_orders += change
+        elif entry.origin == DERIVED:
+            self.derived += change
 
 
 class Book:
@@ -268,6 +282,8 @@ class Book:
         self.is_trading = False
         self.is_busy = True
         """Waiting to open, or in an auction."""
+        self.auctions = 0
+        """How many strategies with a leg here are in an auction."""
         self.is_expired = False
         self.is_delayed = False
         self.opened_at = 0
@@ -333,6 +349,8 @@ class Order(Entry):
         self.last_price = 0
         """Of its latest trade or route; 0 before the first."""
         self.filled = 0
+        self.weight = 1
+        """The contracts in one unit of its size."""
         self.routed = 0
         self.ending: Reason | None = None
         """Why it is to be cancelled if it comes back from a route."""

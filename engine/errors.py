@@ -35,6 +35,7 @@ NO_TRADE: Final = Reason("521", "no trade of this order is open to review")
 ALREADY_DECIDED: Final = Reason("521(c)(3)", "an earlier review has decided it")
 LIMIT_STATE: Final = Reason("521.01", "it took place in a limit or straddle state")
 NO_THEORETICAL: Final = Reason("521(b)", "the exchange must supply a theoretical price")
+NET_PRICE_STANDS: Final = Reason("521.03(b)", "the net price was near a market that was not wide")
 WOULD_BE_WORSE: Final = Reason("521.02", "the adjusted price would be worse")
 BAD_PRICE: Final = Reason("521", "the new price is not between 0 and $100,000")
 
@@ -55,7 +56,7 @@ def review(market: Market, request: Review) -> None:
     customers = [t.time for t, _ in found if t.buy.is_customer or t.sell.is_customer]
     is_bulk = len(customers) >= BULK_TRADES and customers[-1] - customers[0] <= BULK_SPAN
     for trade, party in found:
-        reason = _rule_on(market, request, trade, party, is_bulk)
+        reason = _rule_on(market, request, trade, party, is_bulk) if trade.price else None
         if reason is not None:
             ruling = Ruling(trade.number, party.member, party.id, reason.text, reason.rule)
             market.tape.events.append(ruling)
@@ -72,7 +73,11 @@ def survey(market: Market, request: Survey) -> None:
     """Rule 521(e): measure the obvious errors in a period or, once it is declared, correct them."""
     exposure = Exposure(0, 0, 0, 0)
     for trade in market.log.trades:
-        if request.start <= trade.time <= request.end and not trade.is_corrected:
+        if (
+            request.start <= trade.time <= request.end
+            and trade.is_reviewable
+            and not trade.is_corrected
+        ):
             sign, bid, ask = _error_in(market, trade, 0, False, OBVIOUS_ERROR)
             theoretical = ask if sign > 0 else bid
             if sign and request.corrects:
@@ -120,6 +125,8 @@ def _rule_on(
         return None
     if trade.in_limit_state and kind != "official":
         return LIMIT_STATE
+    if not trade.is_reviewable:
+        return NET_PRICE_STANDS
     is_catastrophic = kind == "catastrophic"
     table = CATASTROPHIC_ERROR if is_catastrophic else OBVIOUS_ERROR
     is_official = kind == "official" and request.price > 0
@@ -200,7 +207,7 @@ def _adjust(
 
 
 def _correct(market: Market, trade: LoggedTrade, price: int, rule: str) -> None:
-    """Adjust a trade to this price; to 0, nullify it."""
+    """Adjust a trade to this price; to 0, nullify it, and by Rule 521.03 its other legs."""
     events = market.tape.events
     terms = (
         trade.number,
@@ -217,3 +224,7 @@ def _correct(market: Market, trade: LoggedTrade, price: int, rule: str) -> None:
         events.append(Correction(trade.number, party.member, id, price or None))
     trade.price = price
     trade.is_corrected = True
+    if trade.package and not price:
+        for leg in market.log.trades:
+            if leg.package == trade.package and leg.price:
+                _correct(market, leg, 0, rule)

@@ -96,6 +96,10 @@ class Cancelled(Event):
     rule: str
 
 
+class StrategyQuoteRemoved(Cancelled):
+    """One side of a complex standard quote."""
+
+
 class Routed(Event):
     member: str
     id: str

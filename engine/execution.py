@@ -46,8 +46,12 @@ def execute(
     market: Market, incoming: Entry, level: Level, price: int, at_nbbo: bool, rule: str
 ) -> None:
     """Trade with one level. A `rule` that set the price is cited instead of the allocation's."""
+    rank = level.rank
     for share in market.allocation.allocate(incoming, level, at_nbbo):
         trade(market, incoming, share.entry, share.qty, price, rule or share.rule, True)
+    side = incoming.home.opposite
+    if side.derived and incoming.qty and side.best == rank:
+        market.strategies.fill_derived(incoming, side)
 
 
 def trade(

@@ -1,13 +1,33 @@
 """What a class is told. `ref` is the sender's own number for a request; the answer repeats it."""
 
-from typing import Literal
+from typing import Final, Literal
 
-from strikebook.engine.message import Message
+from strikebook.engine.message import Message, Record
 from strikebook.engine.settings import ArmSettings, ClassSettings, Price, Role
 
 Origin = Literal["customer", "professional", "firm", "mm"]
 TimeInForce = Literal["day", "gtc", "ioc", "aoc", "opg"]
 Side = Literal[0, 1]
+Mark = Literal["", "long", "short", "exempt"]
+
+Legs = list[tuple[int, int]]
+"""Each leg's series and ratio, which is negative for a sale."""
+STOCK: Final = -1
+"""In place of a series, for a leg in the underlying. Its ratio counts shares."""
+
+
+class ComplexTerms(Record):
+    """What makes an order a complex one. Its `series` is then unused, and its price is net."""
+
+    legs: Legs
+    auction: Literal["", "arrival", "only"] = ""
+    """cAOA or cAOAO."""
+    dnl: bool = False
+    away_protection: bool = False
+    mark: Mark = ""
+    """Of a sale of stock."""
+    no_retry: bool = False
+    """Cancel it if the broker refuses its stock leg."""
 
 
 class ListClass(Message):
@@ -52,6 +72,7 @@ class NewOrder(Message):
     """The order monitor fills this and `sell_threshold` in, from the member's settings."""
     is_closing: bool = False
     give_up: str = ""
+    complex: ComplexTerms | None = None
 
 
 class PairedOrder(Message):
@@ -74,6 +95,7 @@ class PairedOrder(Message):
     iso: bool = False
     give_up: str = ""
     contra_origin: Origin = "firm"
+    complex: ComplexTerms | None = None
 
 
 class CancelAll(Message):
@@ -169,6 +191,7 @@ class Equote(Message):
     price: Price
     iso: bool = False
     tif: Literal["ioc", "aoc", "opg"] = "ioc"
+    complex: ComplexTerms | None = None
 
 
 class Reenter(Message):

@@ -9,6 +9,7 @@ from strikebook.engine.events import Alarm
 from strikebook.engine.market_maker import MarketMaker
 from strikebook.engine.rulebook import Rulebook
 from strikebook.engine.settings import ClassSettings
+from strikebook.engine.strategies.table import StrategyTable
 from strikebook.engine.tape import Tape
 from strikebook.engine.ticks import TICKS
 from strikebook.engine.trade_log import TradeLog
@@ -53,6 +54,11 @@ class Market:
         self.alarms: list[int] = []
         """The times at which it has asked to be woken, in order."""
         self.log = TradeLog()
+        self.strategies = StrategyTable()
+        self.quote_width = 0
+        self.makes_derived = False
+        self.runs_auctions = False
+        """These three copy settings that every evaluation of a strategy reads."""
         settings = rulebook.defaults()
         self.settings = settings
         self.ticks = TICKS[settings.ticks]
@@ -64,6 +70,9 @@ class Market:
         self.ticks = TICKS[settings.ticks]
         self.allocation = self.rulebook.allocation(settings, self.makers)
         self.allocation.in_limit_state = self.in_limit_state
+        self.quote_width = settings.quote_width
+        self.makes_derived = settings.derived_orders
+        self.runs_auctions = settings.complex_auctions
         self.log.most = settings.reviewable_trades
         for book in self.books:
             self._set_ceiling(book)

@@ -18,6 +18,10 @@ class Message(Struct, array_like=True, tag=_kebab_case, gc=False):
     pass
 
 
+class Record(Struct, array_like=True, gc=False):
+    """A part of a message or of a snapshot."""
+
+
 class Event(Message):
     """What members and market data subscribers are told."""
 

@@ -46,6 +46,10 @@ from strikebook.engine.prices import price_of
 from strikebook.engine.quotes import enter_bulk
 from strikebook.engine.rulebook import Rulebook
 from strikebook.engine.settlement import follow_away_markets
+from strikebook.engine.strategies import evaluation
+from strikebook.engine.strategies import orders as complex_orders
+from strikebook.engine.strategies import paired_orders as complex_pairs
+from strikebook.engine.strategies.desk import Desk
 
 
 class OptionClass:
@@ -53,6 +57,8 @@ class OptionClass:
         self.market = Market(symbol, rulebook)
         self.orders = Orders(self.market)
         self.tape = self.market.tape
+        self.desk = Desk(self.orders)
+        self.market.strategies = self.desk
 
     def handle(self, now: int, message: Message) -> None:
         """Process one input to the end. What it caused is on the tape."""
@@ -63,7 +69,10 @@ class OptionClass:
         if isinstance(message, BulkQuote):
             enter_bulk(market, message)
         elif isinstance(message, NewOrder):
-            self.orders.enter(message)
+            if message.complex is None:
+                self.orders.enter(message)
+            else:
+                complex_orders.enter(self.orders, message, message.complex)
         elif isinstance(message, CancelOrder):
             self.orders.cancel(message)
         elif isinstance(message, ReplaceOrder):
@@ -71,14 +80,22 @@ class OptionClass:
         elif isinstance(message, AwayBooks):
             self._update_away(message)
         elif isinstance(message, Equote):
-            self.orders.enter_equote(message)
+            if message.complex is None:
+                self.orders.enter_equote(message)
+            else:
+                complex_orders.enter_equote(self.orders, message, message.complex)
         elif isinstance(message, RouteFill):
             self.orders.fill_away(message)
         elif isinstance(message, RouteReturn):
             self.orders.take_back(message)
         elif isinstance(message, PairedOrder):
-            enter_paired(self.orders, message)
-        elif not (self._change_state(message) or self._control_risk(message)):
+            if message.complex is None:
+                enter_paired(self.orders, message)
+            else:
+                complex_pairs.enter(self.orders, message, message.complex)
+        elif not (
+            self._change_state(message) or self._control_risk(message) or self.desk.handle(message)
+        ):
             self._administer(message)
         self._finish()
 
@@ -89,6 +106,7 @@ class OptionClass:
         for auction in list(market.auctions.values()):
             if auction.ends_at <= market.now:
                 prime.conclude(market, auction, None, False)
+        self.desk.fire_timers()
         for series, timer in list(market.openings.items()):
             if timer.due <= market.now:
                 opening.attempt(market, market.books[series], True)
@@ -108,6 +126,8 @@ class OptionClass:
                     prime.follow_market(market, book)
                 else:
                     opening.attempt(market, book, False)
+        if self.desk.listed:
+            evaluation.follow(market)
         if tape.changed_orders:
             self.orders.report()
         tape.publish_tops(market.now, market.settings.size_update_percent)
@@ -130,6 +150,7 @@ class OptionClass:
             trading_state.close(market, self.orders, message.next_day)
         elif isinstance(message, PreOpen):
             trading_state.pre_open(market)
+            self.desk.drop_unused()
         else:
             return isinstance(message, Tick)
         return True
@@ -151,6 +172,7 @@ class OptionClass:
         market = self.market
         if isinstance(message, ListClass):
             market.configure(message.settings)
+            self.desk.touch_all()
         elif isinstance(message, ListSeries):
             market.list_series(message.name, message.expiry, message.is_call, message.strike)
         elif isinstance(message, Appoint):
@@ -181,6 +203,8 @@ class OptionClass:
                 side.away.update(sides[at + 2 : end])
                 if side.away.best != best:
                     self.tape.away_moved(side)
+                elif side.bands is not None:
+                    self.tape.touch(book)  # the ixABBO goes by every away quote
                 at = end
             follow_away_markets(market, book, was_crossed)
 

@@ -125,7 +125,8 @@ class Orders:
         for order in doomed:
             self.end(order, reason)
         for order in doomed:
-            settle(self.market, order.home.book)
+            if order.home.book.series >= 0:
+                settle(self.market, order.home.book)
 
     def end(self, order: Order, reason: Reason) -> None:
         """What is here ends at once; what is out on a route ends if it comes back."""
@@ -134,7 +135,7 @@ class Orders:
             self.tape.cancel(order, reason)
         held = self.held.pop(key_of(order.member, order.id), None)
         if held is not None:
-            self._refuse_replace(held, order, reasons.CANCEL_PENDING)
+            self.refuse_replace(held, order, reasons.CANCEL_PENDING)
 
     def replace(self, request: ReplaceOrder) -> None:
         key = key_of(request.member, request.id)
@@ -142,11 +143,11 @@ class Orders:
         if order is None:
             self.tape.reject(request.ref, request.member, request.id, reasons.UNKNOWN_ORDER)
         elif order.tif == "paired":
-            self._refuse_replace(request, order, reasons.PAIRED_IS_FIRM)
+            self.refuse_replace(request, order, reasons.PAIRED_IS_FIRM)
         elif order.ending is not None:
-            self._refuse_replace(request, order, reasons.CANCEL_PENDING)
+            self.refuse_replace(request, order, reasons.CANCEL_PENDING)
         elif key in self.held:
-            self._refuse_replace(request, order, reasons.REPLACE_PENDING)
+            self.refuse_replace(request, order, reasons.REPLACE_PENDING)
         elif order.routed:
             self.held[key] = request
             self.tape.events.append(Pending(request.ref, request.member, request.id))
@@ -159,7 +160,7 @@ class Orders:
         order.filled += fill.qty
         self.tape.note(order)
         self.tape.events.append(AwayFill(fill.member, fill.id, fill.market, fill.qty, fill.price))
-        self._release_held(order)
+        self.release_held(order)
 
     def take_back(self, returned: RouteReturn) -> None:
         """Rule 529(b)(2)(ii): what away markets did not fill is reevaluated, in its old place."""
@@ -183,7 +184,7 @@ class Orders:
             self.end(order, order.ending)
         if order.qty == 0:
             return
-        self._release_held(order)
+        self.release_held(order)
         if order.qty and order.level is None:
             self._work(order)
 
@@ -195,9 +196,10 @@ class Orders:
             if leaves == 0:
                 del self.open[key_of(order.member, order.id)]
             if not order.is_equote:
-                replaces = order.replaces_answered
+                weight = order.weight
+                size, filled = order.size * weight, order.filled * weight
                 state = OrderState(
-                    order.member, order.id, order.size, leaves, replaces, order.filled
+                    order.member, order.id, size, leaves * weight, order.replaces_answered, filled
                 )
                 self.tape.notices.append(state)
             order.replaces_answered = 0
@@ -284,6 +286,8 @@ class Orders:
     def _work(self, order: Order, is_new: bool = False) -> None:
         market = self.market
         book = order.home.book
+        if book.auctions:
+            market.strategies.interrupt(order)
         auction = market.auctions.get(book.series)
         if auction is not None:
             interrupt(market, auction, order)
@@ -294,18 +298,21 @@ class Orders:
             work(market, order)
         settle(market, book, was_crossed)
 
-    def _release_held(self, order: Order) -> None:
+    def release_held(self, order: Order) -> None:
         key = key_of(order.member, order.id)
         if order.routed == 0 and key in self.held:
             request = self.held.pop(key)
             if order.qty:
                 self._replace(request, order)
             else:
-                self._refuse_replace(request, order, reasons.UNKNOWN_ORDER)
+                self.refuse_replace(request, order, reasons.UNKNOWN_ORDER)
 
     def _replace(self, request: ReplaceOrder, order: Order) -> None:
         """Only a pure size reduction keeps time priority; anything else is checked as new."""
         home = order.home
+        if home.book.series < 0:
+            self.market.strategies.replace(request, order)
+            return
         terms = Order(home, order.member, order.id, order.origin)
         terms.tif = order.tif
         terms.is_equote = order.is_equote
@@ -321,10 +328,9 @@ class Orders:
         if cut >= order.qty:
             reason = reasons.ALREADY_FILLED if terms.size > 0 else reasons.BAD_SIZE
         if reason is not None:
-            self._refuse_replace(request, order, reason)
+            self.refuse_replace(request, order, reason)
             return
-        self._answered_replace(order)
-        self._accept(request.ref, order, "replace")
+        self.accept_replace(request, order)
         order.size = terms.size
         if is_reduction:
             home.reduce(order, cut)
@@ -339,7 +345,11 @@ class Orders:
         order.is_market = terms.is_market
         self._start(order)
 
-    def _refuse_replace(self, request: ReplaceOrder, order: Order, reason: Reason) -> None:
+    def accept_replace(self, request: ReplaceOrder, order: Order) -> None:
+        self._answered_replace(order)
+        self._accept(request.ref, order, "replace")
+
+    def refuse_replace(self, request: ReplaceOrder, order: Order, reason: Reason) -> None:
         self._answered_replace(order)
         self.tape.reject(request.ref, request.member, request.id, reason)
 

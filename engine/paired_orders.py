@@ -47,10 +47,7 @@ def enter_paired(orders: Orders, request: PairedOrder) -> None:
                 else _check_auction(market, first, request)
             )
         if reason is None:
-            market.tape.events.append(Accepted(request.ref, first.member, first.id, request.kind))
-            for order in (first, contra):
-                orders.open[key_of(order.member, order.id)] = order
-                market.receive(order)
+            accept(orders, request, first, contra)
             market.log.note_market(first.home.book, market.now)
             if is_cross:
                 rule = "515(h)(1)" if request.kind == "customer" else "515(h)(2)"
@@ -58,6 +55,17 @@ def enter_paired(orders: Orders, request: PairedOrder) -> None:
             else:
                 _start(market, Auction(first, contra), request)
             return
+    refuse(market, request, reason)
+
+
+def accept(orders: Orders, request: PairedOrder, first: Order, contra: Order) -> None:
+    orders.tape.events.append(Accepted(request.ref, first.member, first.id, request.kind))
+    for order in (first, contra):
+        orders.open[key_of(order.member, order.id)] = order
+        orders.market.receive(order)
+
+
+def refuse(market: Market, request: PairedOrder, reason: Reason) -> None:
     market.tape.reject(request.ref, request.member, request.id, reason)
     for id in (request.id, request.contra):
         market.tape.notices.append(OrderState(request.member, id, 0, 0, 0))
@@ -122,16 +130,24 @@ def _check_cross(market: Market, order: Order, request: PairedOrder) -> Reason |
     return None
 
 
+def check_eligible(market: Market, request: PairedOrder) -> Reason | None:
+    """Rule 515A(a)(1)(i) and .04: what makes an auction eligible, in a series or a strategy."""
+    least = market.settings.min_prime_size
+    if least == 0 or (request.qty < least and request.kind != "solicitation"):
+        return reasons.NOT_FOR_PRIME
+    is_maker = request.contra_origin == "mm" and request.member in market.makers
+    return reasons.MAKER_AS_CONTRA if is_maker else None
+
+
 def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reason | None:
-    """Rule 515A(a)(1), (a)(2)(i)(A), (b)(1), .08 and .09."""
+    """Rule 515A(a)(1), (a)(2), (b)(1), .08 and .09."""
     settings = market.settings
     is_solicitation = request.kind == "solicitation"
-    if settings.min_prime_size == 0 or (
-        agency.size < settings.min_prime_size and not is_solicitation
-    ):
-        return reasons.NOT_FOR_PRIME
-    if request.contra_origin == "mm" and request.member in market.makers:
-        return reasons.MAKER_AS_CONTRA
+    reason = (
+        reasons.LEG_IN_AUCTION if agency.home.book.auctions else check_eligible(market, request)
+    )
+    if reason is not None:
+        return reason
     home = agency.home
     own = home.national_best()
     other = home.opposite.national_best()
@@ -165,6 +181,7 @@ def _bars_auction(market: Market, managed: Entry) -> bool:
 def _start(market: Market, auction: Auction, request: PairedOrder) -> None:
     agency, contra = auction.agency, auction.contra
     book = agency.home.book
+    market.strategies.withdraw_derived(book)
     auction.is_solicitation = request.kind == "solicitation"
     if not auction.is_solicitation:
         _trade_first(market, auction)
@@ -182,6 +199,8 @@ def _start(market: Market, auction: Auction, request: PairedOrder) -> None:
         market.auctions[book.series] = auction
         market.wake_at(auction.ends_at)
         book.is_busy = True
+        if book.bids.bands is not None:
+            market.tape.touch(book)
         started = AuctionStarted(
             book.series, agency.home.side, agency.qty, request.price, request.kind
         )

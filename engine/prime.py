@@ -5,9 +5,9 @@ from strikebook.engine.allocation import Share, pro_rata, total_of
 from strikebook.engine.auction import Auction
 from strikebook.engine.book import MARKET_MAKER, PRIORITY_CUSTOMER, Book, Entry, Order
 from strikebook.engine.events import AuctionEnded
-from strikebook.engine.execution import execute, prevent_self_trade, trade
 from strikebook.engine.market import Market
-from strikebook.engine.prices import CENT, price_of
+from strikebook.engine.pit import Pit
+from strikebook.engine.prices import CENT
 from strikebook.engine.prime_allocation import (
     allocate,
     by_class_priority,
@@ -66,12 +66,13 @@ def conclude(market: Market, auction: Auction, unrelated: Entry | None, is_halti
     # No response trades through the market on the agency's side, but the stop price always holds.
     ceiling = max(auction.contra.limit, -agency.home.national_best())
     claims = claims_by_rank(auction, ceiling, not (is_halting and market.keeps_v1_rules))
+    pit = Pit(market, auction)
     if auction.is_solicitation:
-        _solicit(market, auction, claims)
+        _solicit(pit, claims)
     else:
-        _improve(market, auction, claims, unrelated, ceiling)
+        improve(pit, claims, unrelated, ceiling)
         if unrelated is not None and unrelated.home is agency.home and not unrelated.post_only:
-            _trade_balance(market, auction, unrelated, ceiling)
+            trade_balance(pit, claims_by_rank(auction, ceiling, False), unrelated)
     for order in [agency, auction.contra, *auction.responses]:
         if order.qty:
             market.tape.cancel(order, reasons.AUCTION_REMAINDER)
@@ -79,13 +80,11 @@ def conclude(market: Market, auction: Auction, unrelated: Entry | None, is_halti
         settle(market, book)
 
 
-def _improve(
-    market: Market,
-    auction: Auction,
-    claims: dict[int, list[Share]],
-    unrelated: Entry | None,
-    ceiling: int,
+def improve(
+    pit: Pit, claims: dict[int, list[Share]], unrelated: Entry | None, ceiling: int
 ) -> None:
+    """Fill the agency order, price by price. `ceiling` is the best rank that it may get."""
+    auction = pit.auction
     agency = auction.agency
     stop = auction.contra.limit
     midpoint = stop - 1
@@ -95,26 +94,29 @@ def _improve(
         quote = Share(unrelated, unrelated.qty, "")
         claims.setdefault(min(unrelated.limit, ceiling), []).append(quote)
     for rank in sorted({stop, midpoint, *claims}, reverse=True):
-        if rank == midpoint and unrelated is not None and rank >= stop:
-            _trade_at_midpoint(market, agency, unrelated, rank, claims.get(rank, []), ceiling)
-        if rank >= stop and agency.qty and (rank == stop or rank in claims):
-            _trade_at(market, auction, rank, claims.get(rank, []))
+        if rank < stop:
+            return
+        pit.improve_elsewhere(rank)
+        if rank == midpoint and unrelated is not None:
+            _trade_at_midpoint(pit, unrelated, rank, claims.get(rank, []), ceiling)
+        if agency.qty and (rank == stop or rank in claims):
+            _trade_at(pit, rank, claims.get(rank, []))
 
 
 def _trade_at_midpoint(
-    market: Market, agency: Order, unrelated: Entry, rank: int, claims: list[Share], ceiling: int
+    pit: Pit, unrelated: Entry, rank: int, claims: list[Share], ceiling: int
 ) -> None:
     """The order that ended the auction goes after the Priority Customers at this price."""
+    agency = pit.auction.agency
     shares: list[Share] = []
-    if not market.keeps_v1_rules:
+    if not pit.market.keeps_v1_rules:
         customers_first(agency.qty, claims, shares)
     for share in shares:
-        is_resting = share.entry.level is not None
-        trade(market, agency, share.entry, share.qty, price_of(rank), share.rule, is_resting)
+        pit.trade(agency, share.entry, share.qty, rank, share.rule, share.entry.level is not None)
     qty = min(agency.qty, unrelated.qty)
-    if qty:
+    if qty and (pit.reach(unrelated) >= rank or pit.market.keeps_v1_rules):
         rule = "515A(a)(2)(iii)(F)" if unrelated.limit >= ceiling else "515A(a)(2)(iii)(G)"
-        trade(market, unrelated, agency, qty, price_of(rank), rule, False)
+        pit.trade(unrelated, agency, qty, rank, rule, False)
 
 
 def _midpoint(auction: Auction, unrelated: Order, ceiling: int) -> int:
@@ -124,22 +126,23 @@ def _midpoint(auction: Auction, unrelated: Order, ceiling: int) -> int:
     return min(unrelated.limit, -(-doubled // (2 * CENT)) * CENT)
 
 
-def _trade_at(market: Market, auction: Auction, rank: int, claims: list[Share]) -> None:
+def _trade_at(pit: Pit, rank: int, claims: list[Share]) -> None:
     """Rule 515A(a)(2)(iii)(K): nobody trades ahead of a customer on the agency's side."""
+    auction = pit.auction
     agency = auction.agency
     locked = _customers_at(auction, rank)
     offered = sum([claim.entry.qty for claim in claims])
     is_enough = offered >= agency.qty + sum([entry.qty for entry in locked])
-    price = price_of(rank if is_enough else _clear_of_customers(auction, rank))
+    cleared = rank if is_enough else _clear_of_customers(auction, rank)
     # Single side protection may have removed a quote since the claims were listed.
     live = [Share(claim.entry, claim.qty, "") for claim in claims if claim.entry.qty]
-    for share in allocate(market, auction, rank, live):
-        trade(
-            market, agency, share.entry, share.qty, price, share.rule, share.entry.level is not None
+    for share in allocate(pit, rank, live):
+        pit.trade(
+            agency, share.entry, share.qty, cleared, share.rule, share.entry.level is not None
         )
     for customer in locked:
         whole = [Share(claim.entry, claim.entry.qty, "515A(a)(2)(iii)(K)") for claim in claims]
-        _trade_with_responses(market, customer, whole, rank)
+        _trade_with_responses(pit, customer, whole, rank)
 
 
 def _customers_at(auction: Auction, rank: int) -> list[Entry]:
@@ -153,26 +156,22 @@ def _clear_of_customers(auction: Auction, rank: int) -> int:
     return rank - CENT if is_locked else rank
 
 
-def _trade_balance(market: Market, auction: Auction, unrelated: Entry, ceiling: int) -> None:
+def trade_balance(pit: Pit, claims: dict[int, list[Share]], unrelated: Entry) -> None:
     """Rule 515A(a)(2)(iii)(M): what is left of the responses meets the order that ended it."""
-    claims = claims_by_rank(auction, ceiling, False)
-    side = auction.contra.home
+    side = pit.auction.contra.home
     for rank in sorted(claims, reverse=True):
-        if min(unrelated.limit, unrelated.protection) + rank < 0 or rank < side.away.best:
+        if pit.reach(unrelated) + rank < 0 or rank < side.away.best:
             return
-        if side.best > rank and not market.keeps_v1_rules:
-            prevent_self_trade(market, unrelated)
-            while unrelated.qty and side.best > rank:
-                execute(market, unrelated, side.levels[-1], price_of(side.best), False, "")
+        pit.take_better(unrelated, rank)
         if side.best <= rank:
             for claim in claims[rank]:
                 assert isinstance(claim.entry, Order)
-                claim.qty = min(claim.entry.qty, auction.size - claim.entry.filled)
+                claim.qty = min(claim.entry.qty, pit.auction.size - claim.entry.filled)
                 claim.rule = "515A(a)(2)(iii)(M)"
-            _trade_with_responses(market, unrelated, claims[rank], rank)
+            _trade_with_responses(pit, unrelated, claims[rank], rank)
 
 
-def _trade_with_responses(market: Market, entry: Entry, claims: list[Share], rank: int) -> None:
+def _trade_with_responses(pit: Pit, entry: Entry, claims: list[Share], rank: int) -> None:
     willing: list[Share] = []
     for claim in claims:
         other = claim.entry
@@ -182,12 +181,12 @@ def _trade_with_responses(market: Market, entry: Entry, claims: list[Share], ran
     shares: list[Share] = []
     pro_rata(entry.qty, willing, shares)
     for share in shares:
-        trade(market, entry, share.entry, share.qty, price_of(rank), share.rule, False)
+        pit.trade(entry, share.entry, share.qty, rank, share.rule, False)
 
 
-def _solicit(market: Market, auction: Auction, claims: dict[int, list[Share]]) -> None:
+def _solicit(pit: Pit, claims: dict[int, list[Share]]) -> None:
     """Rule 515A(b)(2)(iii): all or none, with others' interest or else with the solicited order."""
-    agency, contra = auction.agency, auction.contra
+    agency, contra = pit.auction.agency, pit.auction.contra
     stop = contra.limit
     ranks = [r for r in sorted(claims, reverse=True) if r >= max(stop, contra.home.away.best)]
     improved = sum([total_of(claims[rank]) for rank in ranks if rank > stop])
@@ -197,16 +196,8 @@ def _solicit(market: Market, auction: Auction, claims: dict[int, list[Share]]) -
     size = improved + (total_of(claims[stop]) if has_customer and stop in ranks else 0)
     if size >= agency.qty:
         for rank in ranks:
-            for share in by_class_priority(market, auction, rank, claims[rank]):
+            for share in by_class_priority(pit, rank, claims[rank]):
                 is_resting = share.entry.level is not None
-                trade(
-                    market,
-                    agency,
-                    share.entry,
-                    share.qty,
-                    price_of(rank),
-                    "515A(b)(2)(iii)",
-                    is_resting,
-                )
+                pit.trade(agency, share.entry, share.qty, rank, "515A(b)(2)(iii)", is_resting)
     elif not has_customer and contra.home.national_best() <= stop <= -agency.home.national_best():
-        trade(market, agency, contra, agency.qty, price_of(stop), "515A(b)(2)(iii)", False)
+        pit.trade(agency, contra, agency.qty, stop, "515A(b)(2)(iii)", False)

@@ -2,8 +2,8 @@
 
 from strikebook.engine.allocation import Share, give, pro_rata, total_of
 from strikebook.engine.auction import Auction
-from strikebook.engine.book import MARKET_MAKER, PRIORITY_CUSTOMER, Entry, Order, Quote
-from strikebook.engine.market import Market
+from strikebook.engine.book import MARKET_MAKER, PRIORITY_CUSTOMER, Entry
+from strikebook.engine.pit import Pit
 from strikebook.engine.prices import NO_RANK
 
 
@@ -21,8 +21,9 @@ def claims_by_rank(auction: Auction, ceiling: int, with_book: bool) -> dict[int,
     return claims
 
 
-def allocate(market: Market, auction: Auction, rank: int, claims: list[Share]) -> list[Share]:
+def allocate(pit: Pit, rank: int, claims: list[Share]) -> list[Share]:
     """At one price. The contra takes what is left at its stop price, or at the last match."""
+    auction = pit.auction
     left = auction.agency.qty
     contra = auction.contra
     is_stop = rank == contra.limit
@@ -40,23 +41,22 @@ def allocate(market: Market, auction: Auction, rank: int, claims: list[Share]) -
     elif is_matched:
         contra_qty = total
     left -= contra_qty
-    left -= _in_tiers(market, auction, rank, left, others, shares)
+    left -= _in_tiers(pit, rank, left, others, shares)
     rule = "515A(a)(2)(iii)(I)" if is_matched else "515A(a)(2)(iii)(H)"
     give(contra, contra_qty + (left if is_final else 0), rule, shares)
     return shares
 
 
-def by_class_priority(
-    market: Market, auction: Auction, rank: int, claims: list[Share]
-) -> list[Share]:
+def by_class_priority(pit: Pit, rank: int, claims: list[Share]) -> list[Share]:
     """Rule 515A(b)(2)(iii): at one price, when the solicited order takes no part."""
-    qty = auction.agency.qty
+    market = pit.market
+    qty = pit.auction.agency.qty
     if market.settings.allocation == "price-time":
         return market.allocation.share(qty, [claim.entry for claim in claims])
     shares: list[Share] = []
     qty -= customers_first(qty, claims, shares)
     others = [claim for claim in claims if claim.entry.origin != PRIORITY_CUSTOMER]
-    _in_tiers(market, auction, rank, qty, others, shares)
+    _in_tiers(pit, rank, qty, others, shares)
     return shares
 
 
@@ -68,22 +68,21 @@ def customers_first(qty: int, claims: list[Share], shares: list[Share]) -> int:
     return taken
 
 
-def _in_tiers(
-    market: Market, auction: Auction, rank: int, qty: int, claims: list[Share], shares: list[Share]
-) -> int:
+def _in_tiers(pit: Pit, rank: int, qty: int, claims: list[Share], shares: list[Share]) -> int:
     """Everyone but customers and the contra, pro rata within each tier; return what they took."""
     tiers: dict[int, list[Share]] = {}
     for claim in claims:
-        has_priority = _has_priority(market, claim.entry)
+        has_priority = pit.has_priority(claim.entry)
         claim.rule = "515A(a)(2)(iii)(C)" if has_priority else "515A(a)(2)(iii)(D)"
-        tiers.setdefault(_tier(auction, rank, claim.entry, has_priority, market), []).append(claim)
+        tiers.setdefault(_tier(pit, rank, claim.entry, has_priority), []).append(claim)
     taken = 0
     for tier in sorted(tiers):
         taken += pro_rata(qty - taken, tiers[tier], shares)
     return taken
 
 
-def _tier(auction: Auction, rank: int, entry: Entry, has_priority: bool, market: Market) -> int:
+def _tier(pit: Pit, rank: int, entry: Entry, has_priority: bool) -> int:
+    auction = pit.auction
     if not auction.agency.is_iso:
         # (J): without price improvement, what rested unchanged goes before the responses.
         is_unchanged = rank == auction.best_at_start and entry.stamp <= auction.sequence
@@ -93,15 +92,5 @@ def _tier(auction: Auction, rank: int, entry: Entry, has_priority: bool, market:
         return 0
     if not has_priority:
         return 3
-    quote = market.makers[entry.member].quote_on(entry.home)
+    quote = pit.market.makers[entry.member].quote_on(entry.home)
     return 1 if quote.stamp <= auction.sequence and quote.rank == auction.contra.limit else 2
-
-
-def _has_priority(market: Market, entry: Entry) -> bool:
-    """A priority quote, or a response from a market maker who has one in the series."""
-    maker = market.makers.get(entry.member)
-    is_response = isinstance(entry, Order) and entry.tif == "aoc" and entry.origin == MARKET_MAKER
-    if maker is None or not (is_response or isinstance(entry, Quote)):
-        return False
-    quote = maker.quote_on(entry.home)
-    return quote.qty > 0 and market.allocation.is_priority_quote(quote)

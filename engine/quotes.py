@@ -145,6 +145,7 @@ def _enter(
         and not home.book.managed
         and not (home.book.is_busy and home.book.is_trading)
         and not market.allocation.rewards_turner
+        and not home.book.auctions
     ):
         quote.rank = limit
         quote.shown = limit
@@ -156,6 +157,8 @@ def _enter(
             quote.qty = 0
             return refusal
     answers.accept_up_to(index + 1)
+    if home.book.auctions:
+        market.strategies.interrupt(quote)
     auction = market.auctions.get(home.book.series)
     if auction is not None:
         interrupt(market, auction, quote)

@@ -95,3 +95,42 @@ PURGED_BY_HALT: Final = Reason("504(a)", "a halt purged the quotes; re-enter to 
 CLASS_LOCKED: Final = Reason("612.02(a)", "ARM engaged too often in this class; it needs a reset")
 FIRM_LOCKED: Final = Reason("612.02(b)", "ARM engaged in too many classes; it needs a reset")
 SIDE_BLOCKED: Final = Reason("612.02(c)", "single side protection is engaged until it is reset")
+
+LEG_COUNT: Final = Reason(
+    "518(a)(5)", "a strategy has 2 different legs or more, to the class's limit"
+)
+LEG_RATIO: Final = Reason("518(a)(5)", "ratios must be within 1:3, and 1 to 100 in lowest terms")
+STOCK_RATIO: Final = Reason(
+    "518(a)(5)", "a stock leg has up to 10,000 shares, and one for every 8 that the options cover"
+)
+STOCK_UNHEDGED: Final = Reason("518(a)(5)", "no option leg is on the other side from the stock")
+TOO_MANY_STRATEGIES: Final = Reason("518(a)(6)", "the class has its maximum of strategies")
+COMPLEX_TYPE: Final = Reason("518(b)", "this type or instruction is not available for a strategy")
+COMPLEX_IOC_REMAINDER: Final = Reason("518(b)(4)", "not executable on receipt")
+NOT_FOR_AUCTION: Final = Reason("518(b)(9)", "not eligible for an auction on arrival")
+COMPLEX_INCREMENT: Final = Reason(
+    "518(c)(1)", "in lowest terms, a net price is in cents ($0.0001 with stock) and under $100,000"
+)
+NO_LEG_PRICES: Final = Reason("518(c)(1)", "no permitted leg prices add up to the net price")
+COMPLEX_AUCTION_REMAINDER: Final = Reason("518(d)", "not executed in the auction")
+UNMARKED_STOCK: Final = Reason("518.01(b)", "a sale of stock must be marked long, short or exempt")
+BELOW_PARITY: Final = Reason("518.01(g)", "priced below the parity protected price")
+QUOTE_REPLACED: Final = Reason("518.02(a)(1)", "replaced or withdrawn")
+NO_COMPLEX_QUOTES: Final = Reason("518.02(b)", "this class takes no complex standard quotes")
+QUOTE_AT_ICEBBO: Final = Reason("518.02(d)", "a standard quote is not managed to the icEBBO")
+THROUGH_CNBBO: Final = Reason("518.06(a)", "priced too far through the cNBBO")
+COMPLEX_SIZE: Final = Reason("518.06(b)", "larger than the member's maximum complex order size")
+COMPLEX_ORDERS: Final = Reason("518.06(c)", "the member has its maximum of open complex orders")
+COMPLEX_CONTRACTS: Final = Reason("518.06(d)", "would pass the member's open complex contracts")
+OUTSIDE_SPREAD_VALUE: Final = Reason("532(b)(2)-(4)", "priced outside what the spread can be worth")
+STRATEGY_PROTECTION: Final = Reason("532(b)(5)", "reached its protected price")
+PAST_COLLAR: Final = Reason("532(b)(6)", "priced past the collar around the cNBBO")
+STRATEGY_SIDE_BLOCKED: Final = Reason("532(b)(8)", "single side protection is engaged until reset")
+STRATEGY_IN_AUCTION: Final = Reason(
+    "515A.12(b)", "the strategy or one of its legs is in an auction"
+)
+LEG_IN_AUCTION: Final = Reason("515A(a)(2)", "the series is a leg of a strategy in an auction")
+STOP_NOT_INSIDE: Final = Reason("515A.12(a)(i)", "not inside the icEBBO and the Strategy Book")
+MANAGED_IN_LEG: Final = Reason("515A.12(b)(iii)", "managed or repriced interest rests in a leg")
+CROSS_NOT_INSIDE: Final = Reason("515(h)(3)", "not a cent inside the icEBBO and the Strategy Book")
+SMALL_COMPLEX_QCC: Final = Reason("518(b)(6)", "a cQCC needs 1,000 contracts in each leg")

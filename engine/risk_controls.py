@@ -25,6 +25,8 @@ def serve_maker(market: Market, request: Reenter | SetArm | ResetSides) -> None:
         for quote in maker.quotes:
             if quote is not None:
                 quote.is_blocked = False
+        for strategy in market.strategies.by_number.values():
+            strategy.blocked = [block for block in strategy.blocked if block[0] != member]
     market.tape.events.append(Accepted(request.ref, member, member, name_of(request)))
 
 

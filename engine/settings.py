@@ -12,6 +12,7 @@ from strikebook.engine.prices import CENT, DOLLAR, MAX_PRICE, MAX_QTY, MILLISECO
 
 Price = Annotated[int, Meta(title="price")]
 Duration = Annotated[int, Meta(title="duration")]
+Percent = Annotated[int, Meta(ge=0, le=100)]
 Overlay = Literal["customer", "primary", "directed", "turner"]
 Role = Literal["plmm", "lmm", "rmm"]
 
@@ -51,8 +52,31 @@ class ClassSettings(Settings, frozen=True):
     min_solicitation_size: Annotated[int, Meta(ge=500, le=MAX_QTY)] = 500
     auction_period: Annotated[Duration, Meta(ge=100 * MILLISECOND, le=SECOND)] = 100 * MILLISECOND
     reviewable_trades: Annotated[int, Meta(ge=0, le=10_000_000)] = 1_000_000
+    max_legs: Annotated[int, Meta(ge=0, le=8)] = 8
+    """Under 2, the class takes no complex orders."""
+    max_strategies: Annotated[int, Meta(ge=1, le=1_000_000)] = 10_000
+    legging_legs: Annotated[int, Meta(ge=2, le=3)] = 3
+    derived_orders: bool = True
+    complex_quotes: bool = True
+    complex_auctions: bool = True
+    complex_auction_period: Annotated[Duration, Meta(ge=MILLISECOND, le=500 * MILLISECOND)] = (
+        200 * MILLISECOND
+    )
+    complex_auction_gap: Annotated[Duration, Meta(ge=0, le=3600 * SECOND)] = 0
+    clep_period: Annotated[Duration, Meta(ge=100 * MILLISECOND, le=5 * SECOND)] = 100 * MILLISECOND
+    cprime_period: Annotated[Duration, Meta(ge=100 * MILLISECOND, le=SECOND)] = 100 * MILLISECOND
+    iip: Percent = 70
+    urip: Percent = 70
+    rip: Percent = 70
+    mpc: Annotated[Price, Meta(ge=0, le=DOLLAR)] = 25 * CENT
+    cmom: Annotated[Price, Meta(ge=0, le=250 * CENT)] = 250 * CENT
+    mspp: Annotated[Price, Meta(ge=0, le=100 * DOLLAR)] = 250 * CENT
+    spread_variance: Annotated[Price, Meta(ge=0, le=MAX_PRICE)] = 10 * CENT
+    parity_variance: Annotated[Price, Meta(ge=0, le=50 * CENT)] = 10 * CENT
 
     def __post_init__(self) -> None:
+        if any(p % CENT for p in (self.mpc, self.mspp, self.spread_variance, self.parity_variance)):
+            raise ValueError("mpc, mspp, spread_variance and parity_variance are in whole cents")
         overlays = set(self.overlays)
         if "turner" in overlays and len(overlays) > 1:
             raise ValueError("the turner overlay excludes every other overlay (Rule 514(d)(2))")
@@ -88,6 +112,10 @@ class OrderLimits(Settings, frozen=True):
     rpm_extra_action: Literal["block", "block-cancel", "notify"] = "notify"
     rpm_warning: Annotated[int, Meta(ge=0, le=100)] = 0
     """The percentage of a rate at which to warn; 0 for never."""
+    max_complex_size: Annotated[int, Meta(ge=0, le=MAX_QTY)] = 0
+    max_complex_orders: Annotated[int, Meta(ge=0, le=10_000_000)] = 0
+    max_complex_contracts: Annotated[int, Meta(ge=0, le=10**12)] = 0
+    """Rule 518.06(b)-(d). Each is counted apart from its simple limit, and 0 copies its value."""
 
     def __post_init__(self) -> None:
         for rate in (self.rpm_orders, self.rpm_contracts):

@@ -33,6 +33,7 @@ def purge(market: Market, maker: MarketMaker, reason: Reason) -> list[Book]:
     maker.blocked = reason
     maker.arm.executions = []
     market.tape.events.append(Purged(maker.name, reason.text, reason.rule))
+    market.strategies.pull_quotes(maker.name, reason)
     unsettled: list[Book] = []
     for quote in maker.live_quotes():
         book = quote.home.book

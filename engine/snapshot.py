@@ -18,10 +18,15 @@ from strikebook.engine.stored import (
     StoredOrder,
     StoredSide,
 )
+from strikebook.engine.strategies import snapshot as strategies
+from strikebook.engine.strategies.stored import StoredTerms
+from strikebook.engine.strategies.strategy import ComplexOrder
 
 
 def save(option_class: OptionClass) -> StoredClass:
     market = option_class.market
+    auctions = list(market.auctions.values())
+    auctions += [s.prime for s in market.strategies.by_number.values() if s.prime is not None]
     return StoredClass(
         market.settings,
         market.phase,
@@ -38,8 +43,9 @@ def save(option_class: OptionClass) -> StoredClass:
         [_save_order(order) for order in option_class.orders.open.values()],
         list(option_class.orders.held.values()),
         [(series, t.stage, t.due, t.repeats_left) for series, t in market.openings.items()],
-        [_save_auction(auction) for auction in market.auctions.values()],
+        [_save_auction(auction) for auction in auctions],
         list(market.log.trades),
+        strategies.save(market),
     )
 
 
@@ -62,6 +68,8 @@ def restore(option_class: OptionClass, stored: StoredClass) -> None:
         _restore_side(market.sides[slot], side)
     for maker in stored.makers:
         market.makers[maker.name] = _restore_maker(market, maker)
+    if stored.strategies is not None:
+        strategies.restore(market, stored.strategies)
     for order in stored.orders:
         option_class.orders.open[key_of(order.member, order.id)] = _restore_order(market, order)
     for request in stored.held:
@@ -70,6 +78,7 @@ def restore(option_class: OptionClass, stored: StoredClass) -> None:
         market.openings[series] = OpeningTimer(stage, due, repeats_left)
     for auction in stored.auctions:
         _restore_auction(market, option_class.orders.open, auction)
+    strategies.finish(market)
 
 
 def _save_book(book: Book) -> StoredBook:
@@ -126,6 +135,9 @@ def _restore_auction(market: Market, orders: dict[str, Order], stored: StoredAuc
     auction.sequence = stored.sequence
     auction.best_at_start = stored.best_at_start
     auction.swept = stored.swept
+    if isinstance(auction.agency, ComplexOrder):
+        auction.agency.strategy.prime = auction
+        return
     book = auction.agency.home.book
     book.is_busy = True
     market.auctions[book.series] = auction
@@ -241,11 +253,26 @@ def _save_order(order: Order) -> StoredOrder:
         order.last_price,
         order.filled,
         order.routed,
+        StoredTerms(order.terms, order.scale, order.protected)
+        if isinstance(order, ComplexOrder)
+        else None,
     )
 
 
+def _blank_order(market: Market, stored: StoredOrder) -> Order:
+    slot = stored.entry.slot
+    extra = stored.complex
+    if extra is None:
+        return Order(market.sides[slot], stored.member, stored.id, stored.origin)
+    strategy = market.strategies.by_number[-1 - (slot >> 1)]
+    order = ComplexOrder(strategy, slot & 1, stored.member, stored.id, stored.origin, extra.terms)
+    order.scale = extra.scale
+    order.protected = extra.protected
+    return order
+
+
 def _restore_order(market: Market, stored: StoredOrder) -> Order:
-    order = Order(market.sides[stored.entry.slot], stored.member, stored.id, stored.origin)
+    order = _blank_order(market, stored)
     order.tif = stored.tif
     order.is_market = stored.is_market
     order.is_routable = stored.is_routable

@@ -1,13 +1,9 @@
 """The stored form of a class. Records only ever gain fields, at the end and with defaults."""
 
-from msgspec import Struct
-
 from strikebook.engine.inputs import ListSeries, ReplaceOrder
+from strikebook.engine.message import Record
 from strikebook.engine.settings import ArmSettings, ClassSettings
-
-
-class Record(Struct, array_like=True, gc=False):
-    pass
+from strikebook.engine.strategies.stored import StoredStrategies, StoredTerms
 
 
 class StoredEntry(Record):
@@ -46,6 +42,7 @@ class StoredOrder(Record):
     last_price: int
     filled: int
     routed: int
+    complex: StoredTerms | None = None
 
 
 class StoredMaker(Record):
@@ -121,6 +118,10 @@ class LoggedTrade(Record):
     """Set for a trade in a wide market, within ten seconds of this opening."""
     is_corrected: bool = False
     is_decided: bool = False
+    package: int = 0
+    """For a leg of a complex order, the number of the first trade in that execution."""
+    is_reviewable: bool = True
+    """Rule 521.03(b)."""
 
 
 class StoredClass(Record):
@@ -141,3 +142,4 @@ class StoredClass(Record):
     openings: list[tuple[int, str, int, int]]
     auctions: list[StoredAuction]
     log: list[LoggedTrade]
+    strategies: StoredStrategies | None = None

@@ -9,6 +9,7 @@ from strikebook.engine.events import (
     QuoteRemoved,
     QuoteRepriced,
     Rejected,
+    StrategyQuoteRemoved,
     Tops,
     Trade,
 )
@@ -29,7 +30,7 @@ class Tape:
         self.changed_orders: list[Order] = []
         self._abbos: list[int] = []
         self._abbos_end = -1
-        self._top = Display()
+        self.scratch = Display()
 
     def touch(self, book: Book) -> None:
         """Note that this book's top may have changed."""
@@ -79,7 +80,8 @@ class Tape:
         self.touch(home.book)
         if isinstance(entry, Order):
             self.note(entry)
-            self.events.append(Cancelled(entry.member, entry.id, qty, reason.text, reason.rule))
+            kind = StrategyQuoteRemoved if entry.tif == "quote" else Cancelled
+            self.events.append(kind(entry.member, entry.id, qty, reason.text, reason.rule))
         else:
             self.events.append(
                 QuoteRemoved(entry.member, home.book.series, home.side, reason.text, reason.rule)
@@ -103,6 +105,8 @@ class Tape:
         sides: list[int] = []
         for book in self.touched:
             book.is_touched = False
+            if book.series < 0:
+                continue
             self._publish(book.bids, book.is_trading, size_update_percent, sides)
             self._publish(book.asks, book.is_trading, size_update_percent, sides)
             is_tight = book.bids.published.rank + book.asks.published.rank > -NARROW
@@ -113,7 +117,7 @@ class Tape:
             self.events.append(Tops(sides))
 
     def _publish(self, side: BookSide, is_trading: bool, percent: int, sides: list[int]) -> None:
-        top = self._top
+        top = self.scratch
         if is_trading:
             side.measure(top)
         else:
@@ -131,7 +135,7 @@ class Tape:
         ):
             return
         side.published = top
-        self._top = last
+        self.scratch = last
         sides.append(side.slot)
         sides.append(price_of(top.rank))
         sides.append(top.qty)

@@ -12,28 +12,42 @@ LOOK_BACK: Final = 10 * SECOND
 PARTIES: Final = 2
 
 
+class Noted:
+    """Rule 521(b): the NBBO just before some interest trades, at one price or more."""
+
+    def __init__(self, bids: list[tuple[int, str]], asks: list[tuple[int, str]]) -> None:
+        self.bids = bids
+        self.asks = asks
+        self.is_wide = False
+        self.is_valid = False
+
+
 class TradeLog:
     def __init__(self) -> None:
         self.trades: deque[LoggedTrade] = deque()
         self.most = 0
-        self._bids: list[tuple[int, str]] = []
-        self._asks: list[tuple[int, str]] = []
-        self._is_wide = False
-        self._is_valid = False
+        self.noted = Noted([], [])
         self.spares_customers = True
         """Whether a Public Customer's order is valid even at a party's own firm."""
 
     def note_market(self, book: Book, now: int) -> None:
-        """Rule 521(b): the NBBO just before some interest trades, at one price or more."""
-        self._bids = _best_prices(book.bids, self.spares_customers)
-        self._asks = _best_prices(book.asks, self.spares_customers)
-        bid, ask = self._bids[0][0], self._asks[0][0]
-        self._is_wide = is_wide(bid, ask)
+        spares = self.spares_customers
+        noted = self.noted = Noted(_best_prices(book.bids, spares), _best_prices(book.asks, spares))
+        bid, ask = noted.bids[0][0], noted.asks[0][0]
+        noted.is_wide = is_wide(bid, ask)
         if book.is_trading:
             was_narrow = book.is_narrow or now - book.wide_since <= LOOK_BACK
-            self._is_valid = not (self._is_wide and was_narrow) and not 0 < ask < bid
+            noted.is_valid = not (noted.is_wide and was_narrow) and not 0 < ask < bid
         else:
-            self._is_valid = not self._is_wide and 0 < bid <= ask
+            noted.is_valid = not noted.is_wide and 0 < bid <= ask
+
+    def bundle(self, first: int, is_reviewable: bool) -> None:
+        """Rule 521.03: the trades from this number on are the legs of one execution."""
+        for trade in reversed(self.trades):
+            if trade.number < first:
+                return
+            trade.package = first
+            trade.is_reviewable = is_reviewable
 
     def add(
         self,
@@ -46,7 +60,8 @@ class TradeLog:
         in_limit_state: bool,
     ) -> None:
         book = buy.home.book
-        is_early = self._is_wide and now - book.opened_at <= LOOK_BACK
+        noted = self.noted
+        is_early = noted.is_wide and now - book.opened_at <= LOOK_BACK
         self.trades.append(
             LoggedTrade(
                 number,
@@ -56,8 +71,8 @@ class TradeLog:
                 price,
                 _party(buy),
                 _party(sell),
-                _without(self._bids, buy, sell) if self._is_valid else 0,
-                _without(self._asks, buy, sell) if self._is_valid else 0,
+                _without(noted.bids, buy, sell) if noted.is_valid else 0,
+                _without(noted.asks, buy, sell) if noted.is_valid else 0,
                 in_limit_state,
                 book.opened_at if is_early else 0,
             )

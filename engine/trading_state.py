@@ -13,6 +13,7 @@ from strikebook.engine.settlement import purge
 def halt(market: Market, orders: Orders, order: Halt) -> None:
     """An auction that was running when the halt began concludes, and its trades stand."""
     if order.since:
+        market.strategies.stop(True, order.since)
         for auction in list(market.auctions.values()):
             if auction.ends_at - market.settings.auction_period > order.since:
                 prime.conclude(market, auction, None, True)
@@ -21,6 +22,7 @@ def halt(market: Market, orders: Orders, order: Halt) -> None:
         return
     for auction in list(market.auctions.values()):
         prime.conclude(market, auction, None, True)
+    market.strategies.stop(True, 0)
     market.tape.events.append(Halted(order.reason, order.rule))
     _stop(market, WAITING)
     for maker in market.makers.values():
@@ -33,6 +35,7 @@ def close(market: Market, orders: Orders, next_day: str) -> None:
     """Quotes and day orders end. GTC orders stay until their series expires."""
     for auction in list(market.auctions.values()):
         prime.conclude(market, auction, None, False)
+    market.strategies.stop(False, 0)
     _stop(market, CLOSED)
     for maker in market.makers.values():
         blocked = maker.blocked
@@ -40,6 +43,8 @@ def close(market: Market, orders: Orders, next_day: str) -> None:
         maker.blocked = blocked
     for book in market.books:
         book.is_expired = book.expires_before(next_day)
+    for strategy in market.strategies.by_number.values():
+        strategy.book.is_expired = any(leg.book.is_expired for leg in strategy.legs)
     for order in list(orders.open.values()):
         order.is_turner = False
         if order.home.book.is_expired:

@@ -9,6 +9,7 @@ from strikebook.engine.prices import price_of
 
 def uncross(market: Market, book: Book) -> None:
     """Release all handled interest at once, so that neither side trades at the other's price."""
+    market.strategies.withdraw_derived(book)
     handled = [entry for entry in book.managed if entry.handling == BEHIND_AWAY]
     bid = book.bids.best
     ask = book.asks.best

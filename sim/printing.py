@@ -13,7 +13,9 @@ from strikebook.routing.messages import Nbbos
 
 Record = dict[str, Any]
 
-PRICE_FIELDS = ("price", "shown", "bid", "ask", "penalty", "notional")
+IMPLIED = ("icebb", "icebo", "dcebb", "dcebo", "cnbb", "cnbo", "ixabb", "ixabo")
+PRICE_FIELDS = ("price", "shown", "bid", "ask", "penalty", "notional", *IMPLIED)
+PRINTED_AS = {"complex-trade": "trade", "strategy-top": "top"}
 SIDES = ("buy", "sell")
 
 
@@ -24,7 +26,8 @@ def format_time(time: int) -> str:
 
 def record_of(event: Event, symbol: str, series: Sequence[str]) -> Record:
     """An event from class `symbol`, whose series have these names, as JSON."""
-    record: Record = {"event": name_of(event), **({"class": symbol} if symbol else {})}
+    name = PRINTED_AS.get(name_of(event), name_of(event))
+    record: Record = {"event": name, **({"class": symbol} if symbol else {})}
     for field, value in asdict(event).items():
         if field == "series":
             record["symbol"] = series[value]
@@ -63,5 +66,8 @@ def event_names() -> dict[str, tuple[str, ...]]:
     names = {"published": (*side, "customer_qty", "public_customer"), "nbbo": side}
     for kind in descendants(Event):
         fields = ["symbol" if name == "series" else name for name in kind.__struct_fields__]
-        names[str(kind.__struct_config__.tag)] = ("class", "time", *fields)
+        fields += ["symbol"] * ("strategy" in fields)
+        tag = str(kind.__struct_config__.tag)
+        name = PRINTED_AS.get(tag, tag)
+        names[name] = tuple(dict.fromkeys(("class", "time", *names.get(name, ()), *fields)))
     return names

@@ -17,7 +17,8 @@ from strikebook.sim.audit.auditor import add_to_digest, read_record
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import conductor_of
-from strikebook.sim.printing import Record, format_time, record_of
+from strikebook.sim.printing import Record, format_time
+from strikebook.sim.strategy_names import StrategyNames
 from strikebook.sim.watcher import Watcher
 
 
@@ -76,19 +77,22 @@ class Printer:
         self.source = spec.name
         self.emit = emit
         self.decode = packet_decoder().decode
-        self.classes: dict[str, tuple[str, list[str]]] = {}
+        self.classes: dict[str, StrategyNames] = {}
 
     def print(self, target: str, packet: bytes) -> None:
         time, messages = self.decode(packet)
         stamp = {"source": self.source, "time": format_time(time)}
-        symbol, names = self._class_of(target)
+        names = self._class_of(target)
         for message in messages:
             if isinstance(message, Event):
-                self.emit(record_of(message, symbol, names) | stamp)
+                self.emit(names.record_of(message) | stamp)
 
-    def _class_of(self, target: str) -> tuple[str, list[str]]:
+    def _class_of(self, target: str) -> StrategyNames:
         spec = self.plan.machines[target]
-        if spec.role == PARTICIPANTS and target not in self.classes:
-            config = msgpack.decode(spec.config, type=CrowdConfig)
-            self.classes[target] = config.symbol, [series.symbol for series in config.series]
-        return self.classes.get(target, ("", []))
+        if target not in self.classes:
+            self.classes[target] = StrategyNames("", [])
+            if spec.role == PARTICIPANTS:
+                config = msgpack.decode(spec.config, type=CrowdConfig)
+                names = [series.symbol for series in config.series]
+                self.classes[target] = StrategyNames(config.symbol, names)
+        return self.classes[target]

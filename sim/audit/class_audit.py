@@ -23,6 +23,7 @@ from strikebook.engine.events import (
     Purged,
     Quoted,
     QuoteRemoved,
+    QuoteRepriced,
     Rejected,
     Returned,
     Routed,
@@ -46,9 +47,16 @@ from strikebook.engine.inputs import (
     SetArm,
 )
 from strikebook.engine.message import Message, name_of
+from strikebook.engine.strategies.messages import (
+    ComplexQuote,
+    StockFill,
+    StockPending,
+    StrategyFill,
+)
 from strikebook.routing.messages import AwayQuotes
-from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords, records_of
+from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords, records_of, sides_of
 from strikebook.sim.audit.market_checks import MarketChecks
+from strikebook.sim.audit.strategy_checks import StrategyChecks
 from strikebook.sim.audit.tally import Tally
 
 Request = (
@@ -57,6 +65,7 @@ Request = (
     | CancelOrder
     | ReplaceOrder
     | Equote
+    | ComplexQuote
     | PairedOrder
     | Reenter
     | SetArm
@@ -85,6 +94,7 @@ class ClassAudit:
         self.sides_answered: dict[int, int] = {}
         self.orders: dict[str, OrderRecord] = {}
         self.quotes: dict[str, QuoteRecords] = {}
+        self.strategies = StrategyChecks(findings, self.market, self.quotes)
         self.accepted = 0
         self.trade: Trade | None = None
         self.sides_filled: list[int] = []
@@ -125,6 +135,7 @@ class ClassAudit:
             if isinstance(message, Quoted):
                 self._quoted(message.ref, message.first, message.count, True)
             elif isinstance(message, Tops):
+                self.strategies.settle()
                 self.market.displayed(message.sides)
             elif isinstance(message, Fill):
                 self._fill(message)
@@ -138,11 +149,14 @@ class ClassAudit:
                 self._rejected(message)
             elif isinstance(message, (Booked, Cancelled, Routed, AwayFill, Returned)):
                 self._order_news(message)
+            elif isinstance(message, (StrategyFill, StockFill, StockPending)):
+                self._strategy_news(message)
             else:
                 self._class_news(message)
 
     def finish(self) -> None:
         self._end_trade()
+        self.strategies.settle()
         if self.corrections_due:
             self.findings.add_lost("corrections", "one did not reach both members")
         for ref, request in self.requests.items():
@@ -158,6 +172,8 @@ class ClassAudit:
                 record.number = self.accepted
                 self.orders[key] = record
             self._check_entry(self.orders[f"{request.member} {request.id}"])
+        elif isinstance(request, ComplexQuote):
+            self.orders.update(sides_of(request))
         elif isinstance(request, Reenter):
             self._quotes_of(request.member).is_purged = False
             self.tally.add(request.member, "reentries", self.symbol, 1)
@@ -165,14 +181,18 @@ class ClassAudit:
             self._quotes_of(request.member).blocked_slots = []
         elif isinstance(request, ReplaceOrder):
             order = self._order(request.member, request.id)
-            if order is not None:
+            if order is not None and order.spread is not None:
+                order.spread.reprice(request.price)
+                self._replace(order, (request.qty or 0) * order.spread.factor or order.size, 1)
+            elif order is not None:
                 self._replace(order, request.qty or order.size, request.price or order.limit)
 
     def _check_entry(self, order: OrderRecord) -> None:
         market = self.market
-        if order.tif == "prime":
+        if order.tif == "prime" and order.spread is None:
             market.check_stop(order)
-        if order.limit == 0 and market.in_limit_state and market.is_open[order.slot >> 1]:
+        is_open = order.spread is not None or market.is_open[order.slot >> 1]
+        if order.limit == 0 and market.in_limit_state and is_open:
             self.findings.add("limit state", f"market {order.name} was accepted in one")
 
     def _replace(self, order: OrderRecord, size: int, limit: int) -> None:
@@ -220,6 +240,8 @@ class ClassAudit:
         for at in range(3 * first, 3 * end, 3):
             slot = sides[at]
             if 0 <= slot < len(quotes.sizes):
+                if quotes.repriced and quotes.prices[slot] != sides[at + 1]:
+                    quotes.repriced.pop(slot, 0)
                 quotes.prices[slot] = sides[at + 1]
                 quotes.sizes[slot] = sides[at + 2] if is_accepted else 0
                 if quotes.sizes[slot]:
@@ -241,7 +263,7 @@ class ClassAudit:
         self.trades += 1
         self.trade = trade
         self.is_sweep = False
-        self.market.check_trade(trade)
+        self.market.check_trade(trade, self.strategies.owes_stock())
 
     def _end_trade(self) -> None:
         trade = self.trade
@@ -264,12 +286,16 @@ class ClassAudit:
             order = self._order(fill.member, fill.id)
             if order is None:
                 return
+            if not order.is_equote:
+                self.tally.add(fill.member, "contracts", "", fill.qty)
+            if order.spread is not None:
+                self.strategies.filled(order, order.spread, trade, fill)
+                self._forget_if_done(fill.member, fill.id, order)
+                return
             self.is_sweep = self.is_sweep or order.is_iso
             limit = order.limit
             left = order.here - fill.qty if order.slot == slot else -1
             order.here -= fill.qty
-            if not order.is_equote:
-                self.tally.add(fill.member, "contracts", "", fill.qty)
         else:
             quotes = self._quotes_of(fill.member)
             limit = quotes.prices[slot]
@@ -294,7 +320,7 @@ class ClassAudit:
                 self.findings.add("size", f"{order.name} rests with {qty}, not {order.here}")
         elif isinstance(news, Cancelled):
             order.here -= qty
-            if order.tif == "prime":
+            if order.tif == "prime" and not (order.spread and order.spread.has_stock):
                 self.findings.add("auction", f"{order.name} was stopped, and not filled in full")
         elif isinstance(news, AwayFill):
             order.routed -= qty
@@ -309,9 +335,26 @@ class ClassAudit:
             self.findings.add_duplicated("overfill", f"{order.name} gave up more than it had")
         self._forget_if_done(news.member, news.id, order)
 
+    def _strategy_news(self, news: StrategyFill | StockFill | StockPending) -> None:
+        order = self._order(news.member, news.id)
+        if order is None:
+            return
+        if order.spread is None:
+            self.findings.add("ratio", f"simple {order.name} was treated as a complex one")
+        elif isinstance(news, StrategyFill):
+            self.strategies.executed(order, order.spread, news)
+        elif isinstance(news, StockFill):
+            self.strategies.filled_stock(order, order.spread, news)
+            self._forget_if_done(news.member, news.id, order)
+        else:
+            order.here -= news.qty
+            order.routed += news.qty
+
     def _class_news(self, news: Message) -> None:
         if isinstance(news, QuoteRemoved):
             self._quotes_of(news.member).sizes[2 * news.series + news.side] = 0
+        elif isinstance(news, QuoteRepriced):
+            self._quotes_of(news.member).repriced[2 * news.series + news.side] = news.price
         elif isinstance(news, Purged):
             quotes = self._quotes_of(news.member)
             quotes.sizes = [0] * len(quotes.sizes)
@@ -376,7 +419,7 @@ class ClassAudit:
         return order
 
     def _forget_if_done(self, member: str, id: str, order: OrderRecord) -> None:
-        if order.here <= 0:
+        if order.here <= 0 and not (order.spread and order.spread.owed):
             self.market.unbook(order)
             if order.routed <= 0:
                 del self.orders[f"{member} {id}"]
@@ -395,4 +438,5 @@ class ClassAudit:
 def _agree(trade: Trade, fill: Fill) -> bool:
     party = trade.sell if fill.side else trade.buy
     terms = (trade.number, trade.series, trade.qty, trade.price, party)
-    return terms == (fill.number, fill.series, fill.qty, fill.price, fill.id or fill.member)
+    name = fill.member if fill.id == "" or fill.id.startswith("quote ") else fill.id
+    return terms == (fill.number, fill.series, fill.qty, fill.price, name)

@@ -1,10 +1,15 @@
 """What members can work out about their own orders and quotes, from what they sent and heard."""
 
+from math import gcd
 from typing import Final
 
-from strikebook.engine.inputs import Equote, NewOrder, PairedOrder
+from strikebook.engine.inputs import Equote, Legs, NewOrder, PairedOrder
+from strikebook.engine.prices import OUT_OF_REACH
+from strikebook.engine.strategies.messages import ComplexQuote
 
 MOST_LISTED: Final = 100
+STOCK_SLOT: Final = -2
+"""Of a purchase of stock; a sale's is one more."""
 
 
 class Findings:
@@ -29,6 +34,32 @@ class Findings:
         self.add(check, text)
 
 
+class Spread:
+    """What a complex order asks for, in lowest terms, and what its latest execution still owes."""
+
+    def __init__(self, legs: Legs, side: int, price: int | None) -> None:
+        self.side = side
+        self.factor = 0
+        for _, ratio in legs:
+            self.factor = gcd(self.factor, ratio)
+        self.ratios = {
+            2 * series + (side if ratio > 0 else 1 - side): abs(ratio) // self.factor
+            for series, ratio in legs
+        }
+        """By slot."""
+        self.has_stock = min(self.ratios) < 0
+        self.most_debit = OUT_OF_REACH
+        self.reprice(price)
+        self.owed: dict[int, int] = {}
+        self.cash = 0
+        self.meets_customer = False
+        self.improves = False
+
+    def reprice(self, price: int | None) -> None:
+        if price is not None:
+            self.most_debit = (-price if self.side else price) // self.factor
+
+
 class OrderRecord:
     def __init__(self, member: str, id: str, slot: int, qty: int, limit: int, origin: str) -> None:
         self.name = f"order {id} of {member}"
@@ -50,6 +81,12 @@ class OrderRecord:
         self.number = 0
         """Its place in time."""
         self.was_repriced = False
+        self.spread: Spread | None = None
+
+    def make_complex(self, legs: Legs, side: int, price: int | None) -> None:
+        spread = self.spread = Spread(legs, side, price)
+        self.size = self.here = self.size * spread.factor
+        self.limit = 0 if price is None else 1
 
 
 class QuoteRecords:
@@ -58,6 +95,8 @@ class QuoteRecords:
     def __init__(self) -> None:
         self.prices: list[int] = []
         self.sizes: list[int] = []
+        self.repriced: dict[int, int] = {}
+        """Book prices that may differ from the quoted ones."""
         self.is_appointed = False
         self.is_purged = False
         self.blocked_slots: list[int] = []
@@ -83,6 +122,10 @@ def records_of(request: NewOrder | Equote | PairedOrder) -> dict[str, OrderRecor
         records[f"{member} {request.contra}"] = contra
         if request.auto_match and request.kind == "prime":
             contra.limit = request.match_limit or 0
+        if request.complex is not None:
+            is_matched = request.auto_match and request.kind == "prime"
+            limit = request.match_limit if is_matched else request.price
+            contra.make_complex(request.complex.legs, 1 - request.side, limit)
         order.tif, contra.tif = request.kind, "contra"
         for record in records.values():
             record.give_up = request.give_up
@@ -92,4 +135,19 @@ def records_of(request: NewOrder | Equote | PairedOrder) -> dict[str, OrderRecor
     if isinstance(request, NewOrder):
         order.is_closing = request.is_closing
         order.give_up = request.give_up
+    if request.complex is not None:
+        order.make_complex(request.complex.legs, request.side, request.price)
+    return records
+
+
+def sides_of(request: ComplexQuote) -> dict[str, OrderRecord]:
+    """Each side of a complex standard quote counts as an order, named for the request."""
+    records: dict[str, OrderRecord] = {}
+    for side, price, qty in request.sides:
+        if qty:
+            id = f"quote {request.ref} {side}"
+            record = OrderRecord(request.member, id, side, qty, price, "mm")
+            record.is_equote = True
+            record.make_complex(request.legs, side, price)
+            records[f"{request.member} {id}"] = record
     return records

@@ -2,6 +2,7 @@
 
 from strikebook.engine.events import Trade
 from strikebook.engine.inputs import ListSeries
+from strikebook.engine.prices import CENT, OUT_OF_REACH
 from strikebook.engine.settings import ClassSettings
 from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords
 
@@ -42,6 +43,11 @@ class MarketChecks:
     def name(self, series: int) -> str:
         return self.listings[series].name
 
+    def highest_bid(self, slot: int) -> int:
+        """A price that a put's bid keeps when it is cut to the put's value; else no bound."""
+        listing = self.listings[slot >> 1]
+        return OUT_OF_REACH if slot & 1 or listing.is_call else listing.strike - 10 * CENT
+
     def title(self, trade: Trade) -> str:
         return f"trade {trade.number} in {self.name(trade.series)}"
 
@@ -56,10 +62,10 @@ class MarketChecks:
     def stop(self) -> None:
         self.is_open = [False] * len(self.is_open)
 
-    def check_trade(self, trade: Trade) -> None:
+    def check_trade(self, trade: Trade, was_agreed_earlier: bool) -> None:
         series: int = trade.series
         listing = self.listings[series]
-        if not self.is_open[series]:
+        if not self.is_open[series] and not was_agreed_earlier:
             self.findings.add("halt", f"{self.title(trade)} took place while trading was halted")
         if not listing.is_call and trade.price > listing.strike + self.put_variance:
             self.findings.add("put", f"{self.title(trade)} was above the put's greatest value")

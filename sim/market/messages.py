@@ -62,6 +62,7 @@ class MarketSettings(Settings, frozen=True):
     error_share: Chance = 0.002
     pre_opening: Pause = 0
     help_desk_delay: Pause = SECOND
+    complex_share: Chance = 0.0
     interventions: Rate = 0.0
     groups: bool = False
     added_series: Annotated[int, Meta(ge=0, le=100_000)] = 0

@@ -22,10 +22,19 @@ from strikebook.engine.events import (
 )
 from strikebook.engine.message import Message
 from strikebook.engine.quotes import MAX_BULK
+from strikebook.engine.strategies.messages import (
+    Leg,
+    StockOrder,
+    StrategyAuctionStarted,
+    StrategyFill,
+    StrategyListed,
+    StrategySideBlocked,
+)
 from strikebook.routing.messages import AwayOrder, Echo, Nbbos
 from strikebook.sim.market.floor import Floor
 from strikebook.sim.market.messages import CrowdConfig
 from strikebook.sim.market.quoters import Quoters
+from strikebook.sim.market.spreaders import Spreaders
 from strikebook.sim.market.takers import Takers
 
 
@@ -34,6 +43,7 @@ class Participants:
         self.floor = Floor(config)
         self.quoters = Quoters(self.floor, config.rank, config.rules.min_quote_size)
         self.takers = Takers(self.floor, [maker.name for maker in self.quoters.makers[:2]])
+        self.spreaders = Spreaders(self.floor, config.series, list(self.quoters.by_name))
         self.nbbo: str = config.directory.nbbo(config.symbol)
         self.rounds: int = config.rounds
         self.orders_due = 0.0
@@ -49,7 +59,8 @@ class Participants:
         self.quoters.reenter()
         goal = floor.quota * number // self.rounds
         self.orders_due += max(0, goal - floor.sent) * floor.settings.order_share
-        while self.orders_due >= 1 and self.takers.act():
+        self.spreaders.quote_stock()
+        while self.orders_due >= 1 and self._send_order():
             self.orders_due -= 1
         self.quoters.requote_until(goal)
         if number == self.rounds:
@@ -81,6 +92,15 @@ class Participants:
             market.waiting = [(0, router, order) for _, router, order in market.waiting]
         self.answer_routes()
 
+    def _send_order(self) -> bool:
+        """Say whether the run had room for it."""
+        floor = self.floor
+        share: float = floor.settings.complex_share
+        if share and floor.chance(share) and floor.spend(1):
+            self.spreaders.act()
+            return True
+        return self.takers.act()
+
     def _react(self, source: str, message: Message) -> None:
         floor = self.floor
         if isinstance(message, Accepted):
@@ -95,10 +115,12 @@ class Participants:
             self.trades += 1
         elif isinstance(message, Cancelled):
             self.takers.ended(message.member, message.id, message.qty)
+            self.spreaders.ended(message.member, message.id, message.qty)
         elif isinstance(message, Rejected):
             floor.answered(message.ref, MAX_BULK if message.index is None else 1)
             self.quoters.refused(message.member, message.ref)
             self.takers.rejected(message.member, message.id, message.ref)
+            self.spreaders.rejected(message.member, message.id, message.ref)
         elif isinstance(message, Nbbos):
             floor.follow_nbbo(message.sides)
         elif isinstance(message, AwayFill):
@@ -123,9 +145,17 @@ class Participants:
             self.takers.respond(news.series, news.side, news.qty, news.price)
         elif isinstance(news, Imbalance):
             self.quoters.respond(news.series, news.side, news.imbalance, news.price, False)
+        elif isinstance(news, StrategyListed):
+            self.spreaders.listed[news.strategy] = news.legs
+        elif isinstance(news, StrategyFill):
+            self.spreaders.ended(news.member, news.id, news.qty)
+        elif isinstance(news, StrategyAuctionStarted):
+            self.spreaders.respond(news.strategy, news.side, news.imbalance, news.price)
+        elif isinstance(news, StockOrder):
+            self.spreaders.cross_stock(news)
         elif isinstance(news, Top):
             floor.live.append(news.series)
-        elif isinstance(news, SideBlocked):
+        elif isinstance(news, (SideBlocked, StrategySideBlocked)):
             self.quoters.blocked(news.member)
         else:
             floor.is_halted = isinstance(news, (Halted, Closed))
@@ -165,5 +195,11 @@ REACTED_TO: frozenset[type[Message]] = frozenset(
         Resuming,
         Top,
         Trade,
+        Leg,
+        StockOrder,
+        StrategyAuctionStarted,
+        StrategyFill,
+        StrategyListed,
+        StrategySideBlocked,
     )
 )

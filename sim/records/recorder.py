@@ -125,7 +125,7 @@ class ClassRecorder:
             if isinstance(message, Accepted) and message.request in ("order", "equote", "replace"):
                 key = f"{message.member} {message.id}"
                 order = self.audit.orders[key]
-                if order.number == self.audit.accepted:
+                if order.number == self.audit.accepted and order.spread is None:
                     self.arrivals[key] = Arrival(message.member, message.id, now, order)
                     self.takers.arrive(self.arrivals[key])
             elif isinstance(message, Booked):

@@ -8,7 +8,7 @@ from typing import NamedTuple, get_args
 from strikebook.actors import roles
 from strikebook.actors.directory import Directory
 from strikebook.actors.messages import AddMaker, AddMember
-from strikebook.engine.inputs import ListSeries
+from strikebook.engine.inputs import STOCK, Legs, ListSeries
 from strikebook.engine.message import Message
 from strikebook.engine.prices import MAX_PRICE
 from strikebook.engine.rulebook import RULEBOOKS
@@ -37,6 +37,9 @@ FIXED_AT_LISTING = ("ticks", "allocation")
 class Series(NamedTuple):
     symbol: str
     number: int
+    name: str
+    legs: Legs | None = None
+    """Set for a strategy."""
 
 
 def sending(*letters: tuple[str, Message]) -> Action:
@@ -57,6 +60,7 @@ class Listings:
         self.names: dict[str, list[str]] = {}
         """Each class's series."""
         self.series: dict[str, Series] = {}
+        """Strategies too."""
         self.members: dict[str, ArmSettings] = {}
         self._primaries: dict[str, str] = {}
         self._terms: dict[tuple[str, date, str, int], str] = {}
@@ -99,10 +103,40 @@ class Listings:
         twin = self._terms.setdefault((symbol, expiry, kind, strike), name)
         if twin != name:
             raise ValueError(f"this series is already listed as {twin}")
-        self.series[name] = Series(symbol, len(self.names[symbol]))
+        self.series[name] = Series(symbol, len(self.names[symbol]), name)
         self.names[symbol].append(name)
         listing = ListSeries(name, expiry.isoformat(), kind == "call", strike)
         return sending((self.directory.option_class(symbol), listing))
+
+    def define_strategy(self, words: Words) -> Action:
+        """A class's name stands for its stock. A leg in another class is left for it to refuse."""
+        name = _new("strategy", words.name("strategy"), self.series)
+        options = [other for other, series in self.series.items() if series.legs is None]
+        found: list[tuple[Series, int]] = []
+        while words.left or not found:
+            sign = 1 if words.keyword("side of a leg", ("buy", "sell")) == "buy" else -1
+            ratio = values.whole_number("ratio", words.take("ratio"))
+            if ratio < 0:
+                raise ValueError(f"a ratio cannot be negative; expected: {words.usage}")
+            leg = words.known("series", [*options, *self.classes])
+            found.append(
+                (self.series[leg] if leg in options else Series(leg, STOCK, leg), sign * ratio)
+            )
+        symbol = found[0][0].symbol
+        legs = [(leg.number if leg.symbol == symbol else STOCK - 1, ratio) for leg, ratio in found]
+        self.series[name] = Series(symbol, 0, name, legs)
+
+        def define(stage: Stage) -> None:
+            stage.names_in(symbol).defined[name] = legs
+
+        return define
+
+    def option(self, words: Words) -> Series:
+        """The next word, which names a series and no strategy."""
+        series = self.series[words.known("series", self.series)]
+        if series.legs is not None:
+            raise ValueError(f"{series.name} is a strategy; expected: {words.usage}")
+        return series
 
     def add_member(self, words: Words) -> Action:
         name = _new("member", words.name("member"), self.members)

@@ -29,10 +29,12 @@ USAGE = {
     "set": "set NAME=VALUE...",
     "class": "class NAME [SETTING=VALUE...]",
     "series": "series NAME CLASS DATE call|put STRIKE",
+    "strategy": "strategy NAME buy|sell RATIO SERIES|CLASS ...",
     "member": "member NAME [plmm=CLASS,...] [lmm=...] [rmm=...] [SETTING=VALUE...]",
     "open": "open",
     "wait": "wait DURATION|HH:MM[:SS]",
-    "underlying": "underlying CLASS open|halt|pause|resume|limit-state|straddle|normal|ssr",
+    "underlying": "underlying CLASS open|halt|pause|resume|limit-state|straddle|normal|ssr|quote",
+    "broker": "broker CLASS fills|refuses|waits",
     "index": "index VALUE close=VALUE",
     "opening": "opening SERIES delay|release|compel",
     "halt": "halt [CLASS]",
@@ -60,7 +62,7 @@ USAGE = {
     "kill": "kill CLASS|nbbo|router|order-monitor|arm|halts",
     "expect": "expect EVENT ...",
 }
-NOT_BUILT = ("strategy", "stock")
+NOT_BUILT = ("stock",)
 VENUES = ("emerald", "sapphire", "pearl")
 
 
@@ -119,6 +121,7 @@ class Script:
             "set": listings.set,
             "class": listings.list_class,
             "series": listings.list_series,
+            "strategy": listings.define_strategy,
             "member": listings.add_member,
             "open": lambda _: Stage.open,
             "wait": self._wait,

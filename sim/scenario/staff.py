@@ -16,6 +16,7 @@ from strikebook.actors.messages import (
 )
 from strikebook.engine.events import Exposure
 from strikebook.engine.inputs import Deviate
+from strikebook.engine.prices import MAX_PRICE
 from strikebook.sim import values
 from strikebook.sim.records.recorder import COLUMNS
 from strikebook.sim.scenario.listings import Action, sending
@@ -33,16 +34,34 @@ class Staff:
     def underlying(self, words: Words) -> Action:
         symbol = words.known("class", self.listings.classes)
         news = words.keyword("news", get_args(StockNews))
-        given = words.options(("bid", "ask", "ago"))
+        given = words.options(("bid", "ask", "ago", "low", "high"))
         ago = values.duration("ago", given.pop("ago", "0s"))
-        for side, text in given.items():
-            values.price(side, text)
+        prices = {name: values.price(name, text) for name, text in given.items()}
+        quote = None
+        if news == "quote" or prices.keys() & {"bid", "ask"}:
+            quote = (prices.get("bid", 0), prices.get("ask", 0))
+            quote = (0, 0) if max(quote) > MAX_PRICE else quote
 
         def tell(stage: Stage) -> None:
             since = stage.out.now - ago if ago else 0
-            stage.out.send(self.directory.halts(), Underlying(symbol, news, since))
+            stage.out.send(self.directory.halts(), Underlying(symbol, news, since, quote))
+            broker = stage.brokers[symbol]
+            broker.bid = broker.bid if quote is None else quote[0]
+            broker.is_restricted |= news == "ssr"
+            if news == "normal" or prices.keys() & {"low", "high"}:
+                broker.bands = (prices.get("low", 0), prices.get("high", MAX_PRICE))
 
         return tell
+
+    def broker(self, words: Words) -> Action:
+        symbol = words.known("class", self.listings.classes)
+        conduct = words.keyword("conduct", ("fills", "refuses", "waits"))
+
+        def change(stage: Stage) -> None:
+            stage.brokers[symbol].is_refusing = conduct == "refuses"
+            stage.waiting_brokers[symbol] = conduct == "waits"
+
+        return change
 
     def index(self, words: Words) -> Action:
         value = values.price("value", words.take("value"))
@@ -58,7 +77,7 @@ class Staff:
         return sending((self.directory.halts(), ManualHalt(self._class_or_all(words), False)))
 
     def opening(self, words: Words) -> Action:
-        series = self.listings.series[words.known("series", self.listings.series)]
+        series = self.listings.option(words)
         action = words.keyword("action", ("delay", "release", "compel"))
         return sending((self.directory.option_class(series.symbol), Deviate(series.number, action)))
 

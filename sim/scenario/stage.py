@@ -1,5 +1,6 @@
 """One scenario's exchange, with the world around it: the clock and the away markets."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from datetime import time, timedelta
 
@@ -13,13 +14,16 @@ from strikebook.engine import trading_calendar as calendar
 from strikebook.engine.events import Abbos, Alarm, Tops
 from strikebook.engine.inputs import Tick
 from strikebook.engine.message import Event, Message
+from strikebook.engine.strategies.messages import StockOrder
 from strikebook.routing.away_market import AwayMarket
 from strikebook.routing.messages import AwayOrder, Nbbos
+from strikebook.routing.stock_broker import StockBroker
 from strikebook.sim.audit.auditor import RISK_ROLES
 from strikebook.sim.clock import START
-from strikebook.sim.printing import Record, format_time, record_of, sides_of
+from strikebook.sim.printing import Record, format_time, sides_of
 from strikebook.sim.records.recorder import Recorder
 from strikebook.sim.scenario.port import PORT, Relay
+from strikebook.sim.strategy_names import StrategyNames
 
 
 class Stage:
@@ -32,6 +36,10 @@ class Stage:
         self.away: dict[tuple[str, str], AwayMarket] = {}
         self.latencies: dict[str, int] = {}
         self.outages: dict[str, bool] = {}
+        self.brokers: defaultdict[str, StockBroker] = defaultdict(StockBroker)
+        self.waiting_brokers: dict[str, bool] = {}
+        self._stock_orders: list[tuple[str, StockOrder]] = []
+        self._names: dict[str, StrategyNames] = {}
         self.recorder = Recorder()
         self.classes_of: dict[int, str] = {}
         """The class that each request is for, by ref."""
@@ -74,6 +82,11 @@ class Stage:
     def away_market(self, name: str, symbol: str) -> AwayMarket:
         return self.away.setdefault((name, symbol), AwayMarket(name, symbol))
 
+    def names_in(self, symbol: str) -> StrategyNames:
+        if symbol not in self._names:
+            self._names[symbol] = StrategyNames(symbol, self.series.get(symbol, []))
+        return self._names[symbol]
+
     def kill(self, machine: str) -> None:
         """Kill its primary, and wait until it has been through failover and is home again."""
         runtime = self.runtime
@@ -86,6 +99,7 @@ class Stage:
         """Away markets' new quotes land before their reports, so that no two messages race."""
         while True:
             self._exchange()
+            self._answer_stock_orders()
             reports = []
             for market in self.away.values():
                 market.is_down = self.outages.get(market.name, False)
@@ -97,6 +111,15 @@ class Stage:
             self._exchange()
             for router, report in reports:
                 self.out.send(router, report)
+
+    def _answer_stock_orders(self) -> None:
+        orders, self._stock_orders = self._stock_orders, []
+        for symbol, order in orders:
+            if self.waiting_brokers.get(symbol):
+                self._stock_orders.append((symbol, order))
+            else:
+                report = self.brokers[symbol].answer(order)
+                self.out.send(self.directory.option_class(symbol), report)
 
     def _exchange(self) -> None:
         now, packets = self.out.now, self.out.packets
@@ -145,13 +168,15 @@ class Stage:
             market = self.away_market(message.market, message.symbol)
             market.latency = self.latencies.get(market.name, 0)
             self.alarms.add(market.receive(self.out.now, source, message), PORT)
+        elif isinstance(message, StockOrder):
+            self._stock_orders.append((symbol, message))
         elif isinstance(message, Nbbos):
             for record in sides_of(message, self.series[message.symbol]):
                 self._nbbo[record["symbol"], record["side"]] = record | stamp
         elif isinstance(message, Tops):
             self._records += [record | stamp for record in sides_of(message, self.series[symbol])]
         elif isinstance(message, Event) and not isinstance(message, Abbos):
-            self._record(record_of(message, symbol, self.series.get(symbol, [])) | stamp)
+            self._record(self.names_in(symbol).record_of(message) | stamp)
 
     def _record(self, record: Record) -> None:
         """A quote is one command, so it is rejected once even if both of its sides are."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, get_args
 from strikebook.engine.inputs import (
     BulkQuote,
     CancelOrder,
+    ComplexTerms,
     Equote,
     NewOrder,
     Origin,
@@ -20,6 +21,7 @@ from strikebook.engine.inputs import (
 )
 from strikebook.engine.prices import BUY, MAX_PRICE, MAX_QTY, SELL, slot_of
 from strikebook.engine.settings import ArmSettings
+from strikebook.engine.strategies.messages import ComplexQuote, ShowStrategy
 from strikebook.sim import values
 from strikebook.sim.printing import SIDES
 from strikebook.sim.scenario.expectations import read_sized
@@ -28,6 +30,7 @@ from strikebook.sim.scenario.stage import Stage
 from strikebook.sim.scenario.words import Words
 
 QUOTE_SIDES = {"bid": BUY, "ask": SELL}
+COMPLEX_OPTIONS = (("mark",), ("auction", "auction-only", "dnl", "away-protection", "no-retry"))
 
 
 class Owner(NamedTuple):
@@ -47,9 +50,10 @@ class Trading:
     def order(self, words: Words) -> Action:
         id, member, side, qty, series = self._terms(words)
         limit = words.take("price")
+        valued, flags = COMPLEX_OPTIONS if series.legs else ((), ())
         given = words.options(
-            ("origin", "tif", "protect", "directed", "give-up"),
-            ("dnr", "iso", "post-only", "attributable", "closing"),
+            ("origin", "tif", "protect", "directed", "give-up", *valued),
+            ("dnr", "iso", "post-only", "attributable", "closing", *flags),
         )
         directed = given.get("directed", "")
         if directed and directed not in self.listings.members:
@@ -75,38 +79,40 @@ class Trading:
             directed=directed,
             is_closing="closing" in given,
             give_up=given.get("give-up", ""),
+            complex=_complex_terms(series, given),
         )
         self.owners.setdefault(id, Owner(member, series.symbol))
-        return sending((self.directory.monitor(member), order))
+        return _naming(series, [id], sending((self.directory.monitor(member), order)))
 
     def equote(self, words: Words) -> Action:
         id, member, side, qty, series = self._terms(words)
         price = values.price("price", words.take("price"))
-        given = words.options(("tif",), ("iso",))
+        given = words.options(("tif", *_mark(series)), ("iso",))
         equote = Equote(
             next(self.refs), member, id, series.number, side, qty, price, "iso" in given
         )
         equote.tif = values.choice("tif", given.get("tif", "ioc"), ("ioc", "aoc", "opg"))
         self.owners.setdefault(id, Owner(member, series.symbol, is_equote=True))
-        return sending((self.directory.option_class(series.symbol), equote))
+        equote.complex = _complex_terms(series, given)
+        return _naming(series, [id], sending((self.directory.option_class(series.symbol), equote)))
 
     def prime(self, words: Words) -> Action:
         flags = ("last-priority", "iso", "solicitation")
-        order, given = self._paired(words, (), flags, ("auto-match",))
+        order, given, send = self._paired(words, (), flags, ("auto-match",))
         order.kind = "solicitation" if "solicitation" in given else "prime"
         order.auto_match = "auto-match" in given
         if given.get("auto-match"):
             order.match_limit = values.price("auto-match", given["auto-match"])
         order.last_priority = "last-priority" in given
         order.iso = "iso" in given
-        return sending((self.directory.monitor(order.member), order))
+        return send
 
     def cross(self, words: Words) -> Action:
-        order, given = self._paired(words, ("kind",), (), ())
+        order, given, send = self._paired(words, ("kind",), (), ())
         if "kind" not in given:
             raise ValueError(f"kind is missing; expected: {words.usage}")
         order.kind = values.choice("kind", given["kind"], ("customer", "qcc"))
-        return sending((self.directory.monitor(order.member), order))
+        return send
 
     def cancel(self, words: Words) -> Action:
         id = words.name("order ID")
@@ -145,16 +151,20 @@ class Trading:
     def quote(self, words: Words) -> Action:
         member = words.known("member", self.listings.members)
         series = self._series(words)
-        given = words.options(QUOTE_SIDES, ("post-only",))
-        sides = []
-        for name, side in QUOTE_SIDES.items():
-            if name in given:
-                qty, price = read_side(given[name])
-                sides += [slot_of(series.number, side), price, qty]
+        given = words.options((*QUOTE_SIDES, *_mark(series)), ("post-only",))
+        sides = [
+            (side, *read_side(given[name])) for name, side in QUOTE_SIDES.items() if name in given
+        ]
         if not sides:
             raise ValueError(f"a quote needs a bid or an ask; expected: {words.usage}")
-        bulk = BulkQuote(next(self.refs), member, sides, "post-only" in given)
-        return sending((self.directory.option_class(series.symbol), bulk))
+        address = self.directory.option_class(series.symbol)
+        if terms := _complex_terms(series, given):
+            priced = [(side, price, qty) for side, qty, price in sides]
+            quote = ComplexQuote(next(self.refs), member, terms.legs, priced, terms.mark)
+            quote.post_only = "post-only" in given
+            return _naming(series, [member], sending((address, quote)))
+        flat = [n for side, qty, price in sides for n in (slot_of(series.number, side), price, qty)]
+        return sending((address, BulkQuote(next(self.refs), member, flat, "post-only" in given)))
 
     def reenter(self, words: Words) -> Action:
         member = words.known("member", self.listings.members)
@@ -171,7 +181,7 @@ class Trading:
 
     def away(self, words: Words) -> Action:
         name = words.name("market")
-        series = self._series(words)
+        series = self.listings.option(words)
         given = words.options((*QUOTE_SIDES, "firm"), ("fade",))
         firm = (
             0 if "fade" in given else values.whole_number("firm", given.get("firm", str(MAX_QTY)))
@@ -209,15 +219,17 @@ class Trading:
         return self.showing(self._series(words))
 
     def showing(self, series: Series) -> Action:
-        return sending((self.directory.option_class(series.symbol), Show(series.number)))
+        request = ShowStrategy(series.name, series.legs) if series.legs else Show(series.number)
+        return sending((self.directory.option_class(series.symbol), request))
 
     def _paired(
         self, words: Words, valued: tuple[str, ...], flags: tuple[str, ...], either: tuple[str, ...]
-    ) -> tuple[PairedOrder, dict[str, str]]:
+    ) -> tuple[PairedOrder, dict[str, str], Action]:
         id, member, side, qty, series = self._terms(words)
         price = values.price("price", words.take("price"))
         given = words.options(
-            ("contra", "give-up", "origin", "contra-origin", *valued, *either), (*flags, *either)
+            ("contra", "give-up", "origin", "contra-origin", *valued, *either, *_mark(series)),
+            (*flags, *either),
         )
         if "contra" not in given:
             raise ValueError(f"contra is missing; expected: {words.usage}")
@@ -230,7 +242,9 @@ class Trading:
             values.choice(name, given.get(name, "firm"), get_args(Origin))
             for name in ("origin", "contra-origin")
         )
-        return order, given
+        order.complex = _complex_terms(series, given)
+        send = sending((self.directory.monitor(member), order))
+        return order, given, _naming(series, [id, contra], send)
 
     def _amending(self, request: CancelOrder | ReplaceOrder) -> Action:
         owner = self._owner(request.id)
@@ -263,6 +277,36 @@ class Trading:
     def _owner(self, id: str) -> Owner:
         """A request for an order that nobody sent comes from the first member, and is refused."""
         return self.owners.get(id, Owner(next(iter(self.listings.members), ""), ""))
+
+
+def _mark(series: Series) -> tuple[str, ...]:
+    return ("mark",) if series.legs else ()
+
+
+def _complex_terms(series: Series, given: dict[str, str]) -> ComplexTerms | None:
+    if series.legs is None:
+        return None
+    return ComplexTerms(
+        series.legs,
+        "only" if "auction-only" in given else "arrival" if "auction" in given else "",
+        "dnl" in given,
+        "away-protection" in given,
+        values.choice("mark", given["mark"], ("long", "short", "exempt"))
+        if "mark" in given
+        else "",
+        "no-retry" in given,
+    )
+
+
+def _naming(series: Series, labels: list[str], send: Action) -> Action:
+    """Have the events of these orders, or of this maker's quotes, use the strategy's name."""
+
+    def name_and_send(stage: Stage) -> None:
+        for label in labels:
+            stage.names_in(series.symbol).use(label, series.name)
+        send(stage)
+
+    return name_and_send if series.legs else send
 
 
 def read_side(text: str) -> tuple[int, int]:

@@ -59,8 +59,8 @@ class Flow:
         )
         return self.random.choices(kinds, (30, 25, 8, 10, 15, 12, 10, 15))[0]()
 
-    def hear(self, notices):
-        for sweep in notices:
+    def hear(self, said):
+        for sweep in said:
             if isinstance(sweep, events.Sweep):
                 self.isos += [(sweep.member, sweep.id, iso) for iso in sweep.isos]
 
@@ -70,13 +70,16 @@ class Flow:
             yield from self.answer()
         yield inputs.Inquire()
 
+    def series(self):
+        return self.random.randrange(2)
+
     def price(self, series):
         cents = max(1, CENTRES[series] + self.random.randint(-4, 4))
         return CENT * (cents if cents < 300 else 300 + (cents - 300) * 5)
 
     def order(self):
         random = self.random
-        series, ref = random.randrange(2), next(self.refs)
+        series, ref = self.series(), next(self.refs)
         origin = random.choice(("customer", "customer", "professional", "firm", "mm"))
         member = random.choice(list(MAKERS)) if origin == "mm" else "B"
         self.orders.append((member, f"o{ref}"))
@@ -119,7 +122,7 @@ class Flow:
         ]
 
     def paired(self):
-        random, ref, series = self.random, next(self.refs), self.random.randrange(2)
+        random, ref, series = self.random, next(self.refs), self.series()
         kind = random.choice(("prime",) * 5 + ("solicitation", "customer", "qcc"))
         qty = random.choice((7, 60)) if kind in ("prime", "customer") else 1000
         self.orders.append(("B", f"p{ref}"))
@@ -142,7 +145,7 @@ class Flow:
         ]
 
     def equote(self):
-        ref, series, side = next(self.refs), self.random.randrange(2), self.random.randrange(2)
+        ref, series, side = next(self.refs), self.series(), self.random.randrange(2)
         qty, tif = (
             self.random.choice((7, 7, 1000)),
             self.random.choice(("ioc", "aoc", "aoc", "opg")),

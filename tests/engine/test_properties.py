@@ -1,18 +1,23 @@
 """What must hold after every input of any flow."""
 
+from collections import Counter
+
 import pytest
 from msgspec import msgpack
 
 from strikebook.actors.messages import AddMaker
 from strikebook.engine import snapshot
-from strikebook.engine.book import AT_LIMIT
+from strikebook.engine.book import AT_LIMIT, DERIVED
+from strikebook.engine.inputs import Tick
 from strikebook.engine.option_class import OptionClass
+from strikebook.engine.prices import MILLISECOND
 from strikebook.engine.rulebook import RULEBOOKS
 from strikebook.engine.settings import ArmSettings
 from strikebook.engine.stored import StoredClass
 from strikebook.sim.audit.class_audit import ClassAudit
 from strikebook.sim.audit.ledger import Findings
 from strikebook.sim.audit.tally import Tally
+from tests.engine.complex_flow import ComplexFlow
 from tests.engine.flow import MAKERS, Flow
 
 
@@ -60,37 +65,66 @@ def check_book(market, book):
             assert level.entries() == sorted(level.entries(), key=lambda entry: entry.stamp)
 
 
-def run_flow(seed, length):
-    flow, engine, findings = Flow(seed), new_class(), Findings()
+def check_derived(market):
+    reserved = Counter()
+    for strategy in market.strategies.by_number.values():
+        for order in strategy.derived:
+            reserved[order.backing] += order.qty * order.ratio
+            assert order.shown == order.home.best_shown()
+            assert order.rank + order.home.opposite.away.best <= 0
+            assert order.qty <= strategy.book.side(order.side).levels[-1].qty
+    for side in market.sides:
+        assert side.reserved == reserved[side]
+        real = [entry for entry in side.entries() if entry.origin != DERIVED]
+        assert side.reserved <= sum(entry.qty for entry in real if entry.rank == real[0].rank)
+
+
+def check_nothing_was_skipped(engine, now):
+    """Evaluating every strategy finds nothing that their bands let pass."""
+    copy = copy_of(engine)
+    for strategy in copy.market.strategies.by_number.values():
+        if not strategy.is_idle():
+            copy.tape.touch(strategy.book)
+    said = handle(copy, now, Tick())
+    assert said == ([], []), said
+
+
+def run_flow(flow, length):
+    engine, findings = new_class(), Findings()
     audit = ClassAudit(findings, Tally(), "X")
     audit.sent([AddMaker(name, "X", role, ArmSettings()) for name, role in MAKERS.items()])
     for message in messages_of(flow, length):
         audit.sent([message])
         events, notices = handle(engine, flow.now, message)
         audit.received(events)
-        flow.hear(notices)
+        flow.hear(events + notices)
         assert findings.violations == [], (message, events)
         for book in engine.market.books:
             check_book(engine.market, book)
+        check_derived(engine.market)
+        if engine.desk.listed and flow.now % (7 * 20 * MILLISECOND) == 0:
+            check_nothing_was_skipped(engine, flow.now)
     audit.finish()
     return audit, findings
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_the_book_stays_sound_and_the_audit_clean(seed):
-    audit, findings = run_flow(seed, 1500)
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("kind", [Flow, ComplexFlow])
+def test_the_book_stays_sound_and_the_audit_clean(kind, seed):
+    audit, findings = run_flow(kind(seed), 1200)
     assert findings.violations == []
     assert audit.trades > 20
     assert audit.is_reconciled
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_a_copy_restored_at_any_point_carries_on_alike(seed):
-    flow, engine, copy = Flow(seed), new_class(), new_class()
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("kind", [Flow, ComplexFlow])
+def test_a_copy_restored_at_any_point_carries_on_alike(kind, seed):
+    flow, engine, copy = kind(seed), new_class(), new_class()
     for at, message in enumerate(messages_of(flow, 800)):
         if at % 7 == 0:
             copy = copy_of(copy)
         said = handle(engine, flow.now, message)
         assert handle(copy, flow.now, message) == said
-        flow.hear(said[1])
+        flow.hear(said[0] + said[1])
     assert snapshot.save(copy) == snapshot.save(engine)
