@@ -4,29 +4,23 @@ from strikebook.engine.prices import NO_RANK, OUT_OF_REACH
 
 
 class Band:
-    """Bounds on the ranks of the book's best and of the national best. It starts boundless."""
+    """Bounds on ranks: `low` on the best that is not derived, `high` on the best of all."""
 
     def __init__(self, strategy: int) -> None:
         self.strategy = strategy
         self.low = NO_RANK
         self.high = OUT_OF_REACH
-        self.national_low = NO_RANK
-        self.national_high = OUT_OF_REACH
+        self.away_low = NO_RANK
+        self.away_high = OUT_OF_REACH
 
-    def holds(self, best: int, national: int) -> bool:
-        return self.low <= best <= self.high and self.national_low <= national <= self.national_high
-
-    def span(self, best: int, national: int, down: int, up: int) -> None:
-        self.low = best - down
-        self.high = best + up
-        self.national_low = national - down
-        self.national_high = national + up
+    def holds(self, real: int, best: int, away: int) -> bool:
+        return self.low <= real and best <= self.high and self.away_low <= away <= self.away_high
 
     def narrow_to(self, other: "Band") -> None:
         self.low = max(self.low, other.low)
         self.high = min(self.high, other.high)
-        self.national_low = max(self.national_low, other.national_low)
-        self.national_high = min(self.national_high, other.national_high)
+        self.away_low = max(self.away_low, other.away_low)
+        self.away_high = min(self.away_high, other.away_high)
 
 
 class Bands(Band):
@@ -35,3 +29,7 @@ class Bands(Band):
     def __init__(self) -> None:
         super().__init__(-1)
         self.members: list[Band] = []
+
+    def widen(self) -> None:
+        self.low = self.away_low = NO_RANK
+        self.high = self.away_high = OUT_OF_REACH

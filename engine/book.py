@@ -219,6 +219,32 @@ class BookSide:
                 at -= 1
         return shown
 
+    def best_real(self) -> int:
+        """The best rank that is not a derived order's alone."""
+        if self.derived == 0:
+            return self.best
+        entry = self.first_real()
+        return NO_RANK if entry is None else entry.rank
+
+    def first_real(self) -> Entry | None:
+        at = len(self.levels) - 1
+        while at >= 0:
+            entry = self.levels[at].first
+            while entry is not None:
+                if entry.origin != DERIVED:
+                    return entry
+                entry = entry.later
+            at -= 1
+        return None
+
+    def size_at_best_real(self) -> int:
+        size = 0
+        entry = self.first_real()
+        while entry is not None:
+            size += 0 if entry.origin == DERIVED else entry.qty
+            entry = entry.later
+        return size
+
     def national_best(self) -> int:
         return max(self.best_shown(), self.away.best)
 

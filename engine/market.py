@@ -58,7 +58,8 @@ class Market:
         self.quote_width = 0
         self.makes_derived = False
         self.runs_auctions = False
-        """These three copy settings that every evaluation of a strategy reads."""
+        self.rip = 0
+        """These four copy settings that every evaluation of a strategy reads."""
         settings = rulebook.defaults()
         self.settings = settings
         self.ticks = TICKS[settings.ticks]
@@ -73,6 +74,7 @@ class Market:
         self.quote_width = settings.quote_width
         self.makes_derived = settings.derived_orders
         self.runs_auctions = settings.complex_auctions
+        self.rip = settings.rip
         self.log.most = settings.reviewable_trades
         for book in self.books:
             self._set_ceiling(book)

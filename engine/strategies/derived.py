@@ -6,10 +6,9 @@ They are brought up to date at the end of each input, and checked again before a
 
 from typing import Final
 
-from strikebook.engine.book import AT_LIMIT, DERIVED, MARKET_MAKER, Book, BookSide
+from strikebook.engine.book import AT_LIMIT, MARKET_MAKER, Book, BookSide, Entry
 from strikebook.engine.market import Market
 from strikebook.engine.prices import BUY, NO_RANK
-from strikebook.engine.strategies import implied
 from strikebook.engine.strategies.strategy import ComplexOrder, Derived, Strategy, complex_orders
 
 MOST_DERIVATIONS: Final = 12
@@ -34,7 +33,8 @@ def refresh(market: Market, strategy: Strategy) -> None:
 
 
 def represented(derived: Derived) -> list[ComplexOrder]:
-    return _deriving(derived.strategy.book.side(derived.side), derived.net)
+    top = derived.strategy.book.side(derived.side).levels[-1].entries()
+    return [order for order in complex_orders(top) if _is_derived_from(order)]
 
 
 def verify(market: Market, derived: Derived) -> None:
@@ -47,13 +47,17 @@ def verify(market: Market, derived: Derived) -> None:
         and not backing.book.is_busy
         and _backing_rank(backing) >= derived.backing_rank
     ):
-        units = min(_size_of(represented(derived)), _spare(backing, derived) // derived.ratio)
+        wanted = _size_to_derive(derived.strategy.book.side(derived.side), derived.net)
+        units = min(wanted, _spare(backing, derived) // derived.ratio)
     if units < derived.qty:
         _cut(market, derived, derived.qty - units)
+        market.tape.touch(derived.strategy.book)
 
 
 def withdraw(market: Market, derived: Derived) -> None:
+    """For a cause outside its own strategy's evaluation, which then follows."""
     _cut(market, derived, derived.qty)
+    market.tape.touch(derived.strategy.book)
 
 
 def withdraw_all(market: Market, strategy: Strategy) -> None:
@@ -90,39 +94,45 @@ def place(derived: Derived, rank: int, shown: int) -> None:
     derived.strategy.derived.append(derived)
 
 
-def _refresh_one(market: Market, strategy: Strategy, side: int, leg: int) -> None:
-    old: Derived | None = None
+def find(strategy: Strategy, side: int, leg: int) -> Derived | None:
     for derived in strategy.derived:
         if derived.side == side and derived.leg == leg:
-            old = derived
+            return derived
+    return None
+
+
+def _refresh_one(market: Market, strategy: Strategy, side: int, leg: int) -> None:
+    old = find(strategy, side, leg)
+    resting = strategy.book.side(side)
+    net = resting.best
+    if net == NO_RANK and old is None:
+        return
     home = strategy.legs[leg].home(side)
     other = strategy.legs[1 - leg]
     backing = other.home(1 - side)
-    net = strategy.book.side(side).best
     backing_rank = NO_RANK if net == NO_RANK else _backing_rank(backing)
     rank = shown = NO_RANK
     if backing_rank != NO_RANK:
         rank, shown = _prices(market, home, net + other.ratio * backing_rank)
-    units = 0
+    wanted = units = 0
     if shown != NO_RANK and shown >= _best_shown_beside(home, old):
-        orders = _deriving(strategy.book.side(side), net)
-        units = min(_size_of(orders), _spare(backing, old) // other.ratio)
-    if old is not None and (old.rank, old.shown) == (rank, shown) and units <= old.qty:
-        old.net, old.backing_rank = net, backing_rank
-        if units < old.qty:
-            _cut(market, old, old.qty - units)
+        wanted = _size_to_derive(resting, net)
+        units = min(wanted, _spare(backing, old) // other.ratio)
+    is_in_place = old is not None and old.rank == rank and old.shown == shown and units <= old.qty
+    if old is not None and (old.qty > units or not is_in_place):
+        _cut(market, old, old.qty - units if is_in_place else old.qty)
+    if units == 0 or (not is_in_place and strategy.derivations >= MOST_DERIVATIONS):
         return
-    if old is not None:
-        withdraw(market, old)
-    if units and strategy.derivations < MOST_DERIVATIONS:
+    derived = Derived(strategy, side, leg) if old is None else old
+    derived.net = net
+    derived.backing_rank = backing_rank
+    derived.is_short = units < wanted
+    if not is_in_place:
         strategy.derivations += 1
-        new = Derived(strategy, side, leg)
-        new.qty, new.net, new.backing_rank = units, net, backing_rank
-        market.receive(new)
-        place(new, rank, shown)
+        derived.qty = units
+        market.receive(derived)
+        place(derived, rank, shown)
         market.tape.touch(home.book)
-        if old is None:
-            _warn_neighbours(market, new)
 
 
 def _prices(market: Market, home: BookSide, rank: int) -> tuple[int, int]:
@@ -139,28 +149,16 @@ def _prices(market: Market, home: BookSide, rank: int) -> tuple[int, int]:
 
 def _backing_rank(backing: BookSide) -> int:
     """What the other leg shows, derived orders apart, if it can be traded with inside the NBBO."""
-    for at in range(len(backing.levels) - 1, -1, -1):
-        entry = backing.levels[at].first
-        while entry is not None:
-            if entry.origin != DERIVED:
-                is_usable = entry.shown != 0 and can_trade_at(backing, entry.rank)
-                return entry.shown if is_usable else NO_RANK
-            entry = entry.later
-    return NO_RANK
+    entry = backing.first_real()
+    if entry is None or entry.shown == 0 or not can_trade_at(backing, entry.rank):
+        return NO_RANK
+    return entry.shown
 
 
 def _spare(backing: BookSide, own: Derived | None) -> int:
     """The size at the other leg's best that no other derived order has reserved."""
-    size = 0
-    at = len(backing.levels) - 1
-    while size == 0 and at >= 0:
-        size = backing.levels[at].qty
-        entry = backing.levels[at].first if backing.derived else None
-        while entry is not None:
-            size -= entry.qty if entry.origin == DERIVED else 0
-            entry = entry.later
-        at -= 1
-    return max(0, size - backing.reserved + (0 if own is None else own.qty * own.ratio))
+    reserved = backing.reserved - (0 if own is None else own.qty * own.ratio)
+    return max(0, backing.size_at_best_real() - reserved)
 
 
 def _best_shown_beside(home: BookSide, own: Derived | None) -> int:
@@ -178,21 +176,17 @@ def _best_shown_beside(home: BookSide, own: Derived | None) -> int:
     return shown
 
 
-def _deriving(home: BookSide, net: int) -> list[ComplexOrder]:
+def _is_derived_from(entry: Entry) -> bool:
     """A maker's orders get none, since the other leg could be its own quote."""
-    if home.best < net:
-        return []
-    return [
-        order
-        for order in complex_orders(home.levels[-1].entries())
-        if order.may_leg() and order.origin != MARKET_MAKER
-    ]
+    return isinstance(entry, ComplexOrder) and entry.may_leg() and entry.origin != MARKET_MAKER
 
 
-def _size_of(orders: list[ComplexOrder]) -> int:
+def _size_to_derive(resting: BookSide, net: int) -> int:
     size = 0
-    for order in orders:
-        size += order.qty
+    entry = resting.levels[-1].first if resting.best >= net else None
+    while entry is not None:
+        size += entry.qty if _is_derived_from(entry) else 0
+        entry = entry.later
     return size
 
 
@@ -201,17 +195,8 @@ def _cut(market: Market, derived: Derived, units: int) -> None:
     derived.backing.reserved -= units * derived.ratio
     book = derived.home.book
     market.tape.touch(book)
-    market.tape.touch(derived.backing.book)
+    market.tape.touch(derived.backing.book)  # for those that wait for the size it had reserved
     if derived.qty == 0:
         derived.strategy.derived.remove(derived)
         if book.managed:
             market.strategies.unsettled.append(book)
-
-
-def _warn_neighbours(market: Market, derived: Derived) -> None:
-    """A strategy that leaves this order out can no longer go by the side's best."""
-    bands = derived.home.bands
-    for band in [] if bands is None else bands.members:
-        neighbour = market.strategies.by_number[band.strategy]
-        if neighbour is not derived.strategy and implied.is_left_out(neighbour, derived):
-            market.tape.touch(neighbour.book)

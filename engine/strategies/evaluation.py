@@ -15,6 +15,7 @@ def follow(market: Market) -> None:
     """End an input: evaluate each strategy that it concerns, until nothing more follows."""
     touched = market.tape.touched
     due: list[Strategy] = []
+    visited: list[Strategy] = []
     evaluated: list[Strategy] = []
     at = 0
     while True:
@@ -24,26 +25,28 @@ def follow(market: Market) -> None:
             at += 1
             book.is_touched = False  # so that a further change puts it on the list again
             if book.series < 0:
-                watching.call(market.strategies.by_number[-1 - book.series], due)
-                continue
-            bands = book.bids.bands
-            if bands is not None:
-                watching.wake(market, book.bids, bands, due)
-                assert book.asks.bands is not None
-                watching.wake(market, book.asks, book.asks.bands, due)
+                strategy = market.strategies.by_number[-1 - book.series]
+                strategy.is_calm = False
+                watching.call(strategy, due)
+            else:
+                watching.wake(market, book.bids, due)
+                watching.wake(market, book.asks, due)
         if not due:
             break
-        if len(due) > 1:
-            due.sort(key=_number)
-        for strategy in due:
+        for number in sorted([strategy.number for strategy in due]):
+            strategy = market.strategies.by_number[number]
             strategy.is_due = False
-            evaluate(market, strategy)
-            watching.watch(market, strategy)
+            # A change to its own book since it was called rules the short way out too.
+            if strategy.book.is_touched or not watching.skim(market, strategy):
+                evaluate(market, strategy)
+                watching.watch(market, strategy)
+                evaluated.append(strategy)
             settle_legs(market)
-            evaluated.append(strategy)
+        visited += due
         due = []
-    for strategy in evaluated:
+    for strategy in visited:
         strategy.derivations = 0
+    for strategy in evaluated:
         _publish(market, strategy, BUY)
         _publish(market, strategy, SELL)
 
@@ -80,7 +83,7 @@ def evaluate(market: Market, strategy: Strategy) -> None:
     if not strategy.is_open:
         _open(market, strategy)
     elif has_moved and market.runs_auctions and market.now >= strategy.next_auction_at:
-        _start_if_eligible(market, auction.resting_initiator(market, strategy, market.settings.rip))
+        _start_if_eligible(market, auction.resting_initiator(market, strategy, market.rip))
     if not strategy.is_in_auction():
         _trade(market, strategy)
 
@@ -195,7 +198,3 @@ def _publish(market: Market, strategy: Strategy, side: int) -> None:
         market.tape.events.append(
             StrategyPublished(strategy.number, side, price, top.qty, top.priority_qty)
         )
-
-
-def _number(strategy: Strategy) -> int:
-    return strategy.number

@@ -45,7 +45,7 @@ def _save_strategy(s: Strategy) -> StoredStrategy:
     return StoredStrategy(
         s.number,
         s.terms,
-        (s.is_open, s.is_suspended, s.was_wide, s.has_managed),
+        (s.is_open, s.is_suspended, s.was_wide, s.has_managed, s.is_calm),
         (s.seen_bid, s.seen_ask),
         s.next_auction_at,
         s.held_until,
@@ -55,16 +55,18 @@ def _save_strategy(s: Strategy) -> StoredStrategy:
         s.blocked,
         [(top.rank, top.qty, top.priority_qty) for top in s.published],
         [
-            StoredDerived(d.side, d.leg, d.qty, d.rank, d.shown, d.stamp, d.net, d.backing_rank)
+            StoredDerived(
+                d.side, d.leg, d.qty, d.rank, d.shown, d.stamp, d.net, d.backing_rank, d.is_short
+            )
             for d in s.derived
         ],
-        [(band.low, band.high, band.national_low, band.national_high) for band in s.bands],
+        [(band.low, band.high, band.away_low, band.away_high) for band in s.bands],
     )
 
 
 def _restore_strategy(market: Market, stored: StoredStrategy) -> Strategy:
     s = Strategy(stored.number, stored.legs, market.books)
-    s.is_open, s.is_suspended, s.was_wide, s.has_managed = stored.flags
+    s.is_open, s.is_suspended, s.was_wide, s.has_managed, s.is_calm = stored.flags
     s.seen_bid, s.seen_ask = stored.seen
     s.next_auction_at = stored.next_auction_at
     s.held_until = stored.held_until
@@ -80,11 +82,12 @@ def _restore_strategy(market: Market, stored: StoredStrategy) -> Strategy:
         order = Derived(s, d.side, d.leg)
         order.qty, order.net, order.backing_rank = d.qty, d.net, d.backing_rank
         order.stamp = order.received = d.stamp
+        order.is_short = d.is_short
         derived.place(order, d.rank, d.shown)
     if stored.bands:
         watching.register(s)
     for at, band in enumerate(s.bands):
-        band.low, band.high, band.national_low, band.national_high = stored.bands[at]
+        band.low, band.high, band.away_low, band.away_high = stored.bands[at]
         bands = s.legs[at // 2].home(at % 2).bands
         assert bands is not None
         bands.narrow_to(band)

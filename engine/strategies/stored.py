@@ -21,6 +21,7 @@ class StoredDerived(Record):
     stamp: int
     net: int
     backing_rank: int
+    is_short: bool
 
 
 class StoredExposure(Record):
@@ -34,7 +35,7 @@ class StoredExposure(Record):
 class StoredStrategy(Record):
     number: int
     legs: Legs
-    flags: tuple[bool, bool, bool, bool]
+    flags: tuple[bool, bool, bool, bool, bool]
     seen: tuple[int, int]
     next_auction_at: int
     held_until: int

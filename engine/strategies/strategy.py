@@ -41,6 +41,8 @@ class Implied:
         """The dcEBBO."""
         self.national = NO_RANK
         """The cNBBO."""
+        self.slack = 0
+        """How far the legs can move towards this side's best order with nothing to do."""
 
 
 class Exposure:
@@ -79,6 +81,8 @@ class Strategy:
         self.was_wide = False
         """Since the price protections were last set."""
         self.has_managed = False
+        self.is_calm = False
+        """Whether, when its legs last moved, its interest was short of trading and of the RIP."""
         self.seen_bid = NO_RANK
         self.seen_ask = NO_RANK
         """The cNBBO at the last evaluation. Only a change in it starts an auction by the RIP."""
@@ -131,6 +135,7 @@ class ComplexOrder(Order):
         super().__init__(strategy.book.side(side), member, id, origin)
         self.strategy = strategy
         self.terms = terms
+        self.is_dnl: bool = terms.dnl
         self.weight = strategy.contracts
         self.scale = 1
         """The signed factor between the legs as its member wrote them and the strategy's."""
@@ -142,7 +147,7 @@ class ComplexOrder(Order):
         return self.member if self.tif == "quote" else self.id
 
     def may_leg(self) -> bool:
-        return not (self.terms.dnl or self.is_equote or self.tif == "aoc")
+        return not (self.is_dnl or self.is_equote or self.tif == "aoc")
 
 
 class Derived(Entry):
@@ -158,6 +163,8 @@ class Derived(Entry):
         self.ratio = strategy.legs[1 - leg].ratio
         self.backing_rank = NO_RANK
         self.net = NO_RANK
+        self.is_short = False
+        """Whether the other leg has too little for all that it could stand for."""
 
 
 def complex_orders(entries: list[Entry]) -> list[ComplexOrder]:

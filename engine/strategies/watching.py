@@ -3,6 +3,10 @@
 Resting interest can trade, reprice, start an auction or gain a derived order only once the strategy
 has become cheaper for it by some slack. That is shared out over the legs as a band around each
 side's best. A quote that stays inside every band of its series costs the strategies nothing more.
+One that leaves a band usually only moves the band, and perhaps a derived order.
+
+The slack takes the worst case of which derived orders count: none on a side's own legs, and all on
+the other side's.
 """
 
 from typing import Final
@@ -12,7 +16,6 @@ from strikebook.engine.book import BookSide
 from strikebook.engine.market import Market
 from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL
 from strikebook.engine.strategies import derived, implied
-from strikebook.engine.strategies.auction import threshold
 from strikebook.engine.strategies.strategy import Strategy
 
 ALWAYS: Final = -1
@@ -26,19 +29,22 @@ def watch(market: Market, strategy: Strategy) -> None:
         return
     if not strategy.bands:
         register(strategy)
-    buyers = sellers = ALWAYS
-    if _is_calm(strategy):
-        buyers = _slack(market, strategy, BUY) // strategy.contracts
-        sellers = _slack(market, strategy, SELL) // strategy.contracts
-    if buyers < 0 or sellers < 0:
-        buyers = sellers = ALWAYS
-    at = 0
-    for leg in strategy.legs:
-        width = -leg.book.asks.best - max(0, leg.book.bids.best)
-        narrow = max(0, market.quote_width - width) // 2
-        _span(strategy.bands[at], leg.buyers, min(buyers, narrow), sellers)
-        _span(strategy.bands[at + 1], leg.sellers, min(sellers, narrow), buyers)
-        at += 2
+    is_trading = strategy.is_open and not (strategy.is_suspended or strategy.is_in_auction())
+    is_calm = is_trading and not (strategy.has_managed or strategy.book.is_crossed())
+    strategy.is_calm = is_calm and _measure(market, strategy)
+    _set_bands(market, strategy)
+
+
+def skim(market: Market, strategy: Strategy) -> bool:
+    """Follow a move that can change nothing but derived orders; say whether this was one."""
+    if not (strategy.is_calm and _measure(market, strategy)):
+        return False
+    if derived.may_derive(market, strategy):
+        derived.refresh(market, strategy)
+        if strategy.book.bids.best != NO_RANK and strategy.book.asks.best != NO_RANK:
+            strategy.is_calm = _measure(market, strategy)
+    _set_bands(market, strategy)
+    return True
 
 
 def register(strategy: Strategy) -> None:
@@ -51,16 +57,22 @@ def register(strategy: Strategy) -> None:
             strategy.bands.append(band)
 
 
-def wake(market: Market, home: BookSide, bands: Bands, due: list[Strategy]) -> None:
-    """Add the strategies whose bands this side has left. `watch` narrows `bands` again for them."""
-    best = home.best
-    national = max(best, home.away.best)
-    is_plain = home.undisplayed == 0 and not home.book.is_busy
-    if is_plain and bands.holds(best, national):
+def wake(market: Market, home: BookSide, due: list[Strategy]) -> None:
+    """Add the strategies whose bands this side has left. Their new ones narrow the side's again."""
+    bands = home.bands
+    if bands is None:
         return
-    bands.span(0, 0, OUT_OF_REACH, OUT_OF_REACH)
+    best = home.best
+    real = home.best_real()
+    away = home.away.best
+    is_plain = home.undisplayed == 0 and not home.book.is_busy
+    if home.reserved and home.size_at_best_real() < home.reserved:
+        is_plain = False
+    if is_plain and bands.holds(real, best, away):
+        return
+    bands.widen()
     for band in bands.members:
-        if is_plain and band.holds(best, national):
+        if is_plain and band.holds(real, best, away):
             bands.narrow_to(band)
         else:
             call(market.strategies.by_number[band.strategy], due)
@@ -80,46 +92,106 @@ def _forget(strategy: Strategy) -> None:
         if not home.bands.members:
             home.bands = None
     strategy.bands = []
+    strategy.is_calm = False
+
+
+def _measure(market: Market, strategy: Strategy) -> bool:
+    """Set each side's slack before it trades or starts an auction; say whether both have some."""
+    for leg in strategy.legs:
+        book = leg.book
+        if book.is_busy or book.bids.undisplayed or book.asks.undisplayed:
+            return False
+        if _width(book.bids) > market.quote_width:
+            return False
+    strategy.bids.slack = _slack(market, strategy, strategy.book.bids)
+    strategy.asks.slack = _slack(market, strategy, strategy.book.asks)
+    return strategy.bids.slack >= 0 and strategy.asks.slack >= 0
+
+
+def _width(bids: BookSide) -> int:
+    return -bids.opposite.best_real() - max(0, bids.best_real())
+
+
+def _slack(market: Market, strategy: Strategy, resting: BookSide) -> int:
+    if resting.best == NO_RANK:
+        return OUT_OF_REACH
+    side = resting.side
+    own = other = lock = 0
+    if strategy.shares:
+        own = implied.stock_rank(market, strategy, side)
+        other = lock = implied.stock_rank(market, strategy, 1 - side)
+    for leg in strategy.legs:
+        home = leg.home(side)
+        far = home.opposite
+        own = implied.plus(own, leg.ratio, home, max(home.best_real(), home.away.best))
+        other = implied.plus(other, leg.ratio, far, max(far.best, far.away.best))
+        lock = implied.plus(lock, leg.ratio, far, far.best)
+    slack = -lock - strategy.leg_step - resting.best
+    if market.runs_auctions:
+        slack = min(slack, own - (own + other) * market.rip // 100 - resting.best - 1)
+    return slack
+
+
+def _set_bands(market: Market, strategy: Strategy) -> None:
+    buyers = sellers = ALWAYS
+    if strategy.is_calm:
+        buyers = _with_derived(market, strategy, BUY) // strategy.contracts
+        sellers = _with_derived(market, strategy, SELL) // strategy.contracts
+    if buyers < 0 or sellers < 0:
+        buyers = sellers = ALWAYS
+    bands = strategy.bands
+    at = 0
+    for leg in strategy.legs:
+        narrow = max(0, market.quote_width - _width(leg.book.bids)) // 2
+        _span(bands[at], leg.buyers, min(buyers, narrow), sellers)
+        _span(bands[at + 1], leg.sellers, min(sellers, narrow), buyers)
+        at += 2
+    for order in strategy.derived:
+        backing = bands[2 * (1 - order.leg) + 1 - order.side]
+        backing.low = max(backing.low, order.backing.best_real())
+        backing.high = min(backing.high, order.backing.best)
+        own = bands[2 * order.leg + order.side]
+        own.high = min(own.high, order.rank)
+    at = 0
+    for leg in strategy.legs:
+        _apply(bands[at], leg.buyers, len(strategy.derived) > 0)
+        _apply(bands[at + 1], leg.sellers, len(strategy.derived) > 0)
+        at += 2
+
+
+def _with_derived(market: Market, strategy: Strategy, side: int) -> int:
+    """A side's slack, cut to where a leg without a derived order would be due one."""
+    slack = strategy.implied(side).slack
+    top = strategy.book.side(side).best
+    if top == NO_RANK or not derived.may_derive(market, strategy):
+        return slack
+    for at in range(2):
+        leg = strategy.legs[at]
+        other = strategy.legs[1 - at]
+        order = derived.find(strategy, side, at)
+        if order is not None:
+            # A better derived order in the other leg would hide a rise in the price behind it.
+            if order.is_short or order.backing.best != order.backing_rank:
+                return ALWAYS
+        elif leg.ratio == 1:
+            home = leg.home(side)
+            own = max(home.best_real(), 1 if home.side == BUY else NO_RANK)
+            slack = min(slack, own - top - other.ratio * other.home(1 - side).best - 1)
+    return slack
 
 
 def _span(band: Band, home: BookSide, down: int, up: int) -> None:
-    band.span(home.best, max(home.best, home.away.best), down, up)
-    assert home.bands is not None
-    home.bands.narrow_to(band)
+    real = home.best_real()
+    away = home.away.best
+    band.low = real - down
+    band.high = home.best + up
+    band.away_low = away - down if away > real else NO_RANK
+    band.away_high = max(home.best, away) + up
 
 
-def _is_calm(strategy: Strategy) -> bool:
-    if strategy.derived or strategy.has_managed or strategy.is_in_auction():
-        return False
-    if strategy.is_suspended or not strategy.is_open or strategy.book.is_crossed():
-        return False
-    for leg in strategy.legs:
-        if not (_is_plain(strategy, leg.buyers) and _is_plain(strategy, leg.sellers)):
-            return False
-    return True
-
-
-def _is_plain(strategy: Strategy, home: BookSide) -> bool:
-    """Whether the side's best is all that the strategy goes by."""
-    if home.undisplayed:
-        return False
-    return home.derived == 0 or not any(
-        implied.is_left_out(strategy, order) for order in derived.resting_on(home)
-    )
-
-
-def _slack(market: Market, strategy: Strategy, side: int) -> int:
-    """How far the legs together can move against this side with nothing to do."""
-    top = strategy.book.side(side).best
-    if top == NO_RANK:
-        return OUT_OF_REACH
-    slack = -strategy.implied(1 - side).book - strategy.leg_step - top
-    if market.runs_auctions:
-        slack = min(slack, threshold(strategy, side, market.settings.rip) - top - 1)
-    for at in range(2 if derived.may_derive(market, strategy) else 0):
-        leg, other = strategy.legs[at], strategy.legs[1 - at]
-        home = leg.home(side)
-        if leg.ratio == 1:
-            rank = top + other.ratio * other.home(1 - side).best
-            slack = min(slack, max(home.best, 1 if home.side == BUY else NO_RANK) - rank - 1)
-    return slack
+def _apply(band: Band, home: BookSide, has_derived: bool) -> None:
+    if has_derived:
+        band.away_low = band.away_high = home.away.best
+    bands = home.bands
+    assert bands is not None
+    bands.narrow_to(band)
