@@ -38,6 +38,9 @@ class ArmCount:
         home = quote.home
         self.executions = [past for past in self.executions if now - past.time < self.period]
         self.executions.append(Execution(now, home.slot, home.book.is_call, qty, quote.size))
+        return self.is_engaged()
+
+    def is_engaged(self) -> bool:
         shares = self._after_net_offset(True) + self._after_net_offset(False)
         # Exact fractions are slow, so a sum rounded upwards rules most executions out first.
         at_most = 0

@@ -5,7 +5,8 @@ from typing import Final
 
 from strikebook.engine import trading_calendar as calendar
 from strikebook.engine.book import MARKET_MAKER
-from strikebook.engine.events import Accepted, Adjusted, Correction, Exposure, Nullified, Ruling
+from strikebook.engine.corrections import Remedy, correct, heed_limits
+from strikebook.engine.events import Accepted, Exposure, Ruling
 from strikebook.engine.inputs import Review, Survey
 from strikebook.engine.market import Market
 from strikebook.engine.price_tables import CATASTROPHIC_ERROR, OBVIOUS_ERROR, amount_for
@@ -55,23 +56,28 @@ def review(market: Market, request: Review) -> None:
         )
     customers = [t.time for t, _ in found if t.buy.is_customer or t.sell.is_customer]
     is_bulk = len(customers) >= BULK_TRADES and customers[-1] - customers[0] <= BULK_SPAN
-    for trade, party in found:
-        reason = _rule_on(market, request, trade, party, is_bulk) if trade.price else None
-        if reason is not None:
-            ruling = Ruling(trade.number, party.member, party.id, reason.text, reason.rule)
+    verdicts = [_rule_on(market, request, trade, party, is_bulk) for trade, party in found]
+    heed_limits([verdict for verdict in verdicts if isinstance(verdict, Remedy)])
+    for at, (trade, party) in enumerate(found):
+        verdict = verdicts[at]
+        if isinstance(verdict, Remedy):
+            correct(market, verdict)
+        elif trade.price:
+            ruling = Ruling(trade.number, party.member, party.id, verdict.text, verdict.rule)
             market.tape.events.append(ruling)
 
 
 def nullify_since(market: Market, halted_at: int) -> None:
     """Rule 521(f): trades made after a halt began, before the class heard of it."""
     for trade in market.log.trades:
-        if trade.time > halted_at and trade.price:
-            _correct(market, trade, 0, "521(f)")
+        if trade.time > halted_at:
+            correct(market, Remedy(trade, 0, "521(f)", False))
 
 
 def survey(market: Market, request: Survey) -> None:
     """Rule 521(e): measure the obvious errors in a period or, once it is declared, correct them."""
     exposure = Exposure(0, 0, 0, 0)
+    remedies: list[Remedy] = []
     for trade in market.log.trades:
         if (
             request.start <= trade.time <= request.end
@@ -82,13 +88,17 @@ def survey(market: Market, request: Survey) -> None:
             theoretical = ask if sign > 0 else bid
             if sign and request.corrects:
                 amount = _obvious_adjustment(theoretical, trade.qty)
-                _adjust(market, trade, sign, theoretical + sign * amount, True, "521(e)(3)")
+                verdict = _adjust(trade, sign, theoretical + sign * amount, True, "521(e)(3)")
+                remedies += [verdict] if isinstance(verdict, Remedy) else []
             elif sign:
                 contracts = trade.qty * MULTIPLIER
                 exposure.penalty += _modified(WORST_ADJUSTMENT, trade.qty) * contracts
                 exposure.contracts += trade.qty
                 exposure.notional += trade.price * contracts
                 exposure.trades += 1
+    heed_limits(remedies)
+    for remedy in remedies:
+        correct(market, remedy)
     if not request.corrects:
         market.tape.notices.append(exposure)
 
@@ -107,8 +117,8 @@ def is_significant(exposure: Exposure) -> bool:
 
 def _rule_on(
     market: Market, request: Review, trade: LoggedTrade, party: Party, is_bulk: bool
-) -> Reason | None:
-    """Correct the trade, or say why it stands."""
+) -> Remedy | Reason:
+    """How to correct the trade, or why it stands."""
     kind = request.kind
     if market.now > _deadline(market, request, trade, party):
         return Reason(DEADLINE_RULES[kind], "the deadline has passed")
@@ -119,10 +129,8 @@ def _rule_on(
             return BAD_PRICE
         # Rule 530(j) only nullifies. A new price comes under Rule 521, also in a limit state.
         if trade.in_limit_state and not request.price:
-            _correct(market, trade, 0, "530(j)(2)" if kind == "bust" else "530(j)(1)")
-        else:
-            _correct(market, trade, request.price, REMEDY_RULES[kind])
-        return None
+            return Remedy(trade, 0, "530(j)(2)" if kind == "bust" else "530(j)(1)", False)
+        return Remedy(trade, request.price, REMEDY_RULES[kind], False)
     if trade.in_limit_state and kind != "official":
         return LIMIT_STATE
     if not trade.is_reviewable:
@@ -141,10 +149,10 @@ def _rule_on(
         return Reason(rule, "it is too near the theoretical price")
     if is_catastrophic:
         price = theoretical + sign * amount_for(CATASTROPHIC_ERROR, theoretical)
-        return _adjust(market, trade, sign, price, True, "521(d)(3)")
+        return _adjust(trade, sign, price, True, "521(d)(3)")
     price = theoretical + sign * _obvious_adjustment(theoretical, trade.qty)
     may_nullify = not is_bulk or (trade.buy.is_customer and trade.sell.is_customer)
-    return _adjust(market, trade, sign, price, may_nullify, "521(c)(4)")
+    return _adjust(trade, sign, price, may_nullify, "521(c)(4)")
 
 
 def _deadline(market: Market, request: Review, trade: LoggedTrade, party: Party) -> int:
@@ -194,37 +202,7 @@ def _modified(amount: int, qty: int) -> int:
 
 
 def _adjust(
-    market: Market, trade: LoggedTrade, sign: int, price: int, may_nullify: bool, rule: str
-) -> Reason | None:
-    if sign * (price - trade.price) >= 0:
-        return WOULD_BE_WORSE
-    buy, sell = trade.buy, trade.sell
-    passes_limit = (buy.is_customer and 0 < buy.limit < price) or (
-        sell.is_customer and price < sell.limit
-    )
-    _correct(market, trade, 0 if may_nullify and passes_limit else price, rule)
-    return None
-
-
-def _correct(market: Market, trade: LoggedTrade, price: int, rule: str) -> None:
-    """Adjust a trade to this price; to 0, nullify it, and by Rule 521.03 its other legs."""
-    events = market.tape.events
-    terms = (
-        trade.number,
-        trade.series,
-        trade.qty,
-        price or trade.price,
-        trade.buy.id,
-        trade.sell.id,
-        rule,
-    )
-    events.append(Adjusted(*terms) if price else Nullified(*terms))
-    for party in (trade.buy, trade.sell):
-        id = party.id if party.is_order else ""
-        events.append(Correction(trade.number, party.member, id, price or None))
-    trade.price = price
-    trade.is_corrected = True
-    if trade.package and not price:
-        for leg in market.log.trades:
-            if leg.package == trade.package and leg.price:
-                _correct(market, leg, 0, rule)
+    trade: LoggedTrade, sign: int, price: int, may_nullify: bool, rule: str
+) -> Remedy | Reason:
+    is_worse = sign * (price - trade.price) >= 0
+    return WOULD_BE_WORSE if is_worse else Remedy(trade, price, rule, may_nullify)

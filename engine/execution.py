@@ -115,7 +115,7 @@ def _fill(market: Market, entry: Entry, qty: int, price: int) -> None:
             _protect_side(market, entry)
     elif isinstance(entry, Quote):
         maker = market.makers[entry.member]
-        if maker not in market.tripped and maker.arm.count(market.now, entry, qty):
+        if maker.arm.count(market.now, entry, qty) and maker not in market.tripped:
             market.tripped.append(maker)
         if entry.qty == 0:
             _protect_side(market, entry)

@@ -99,7 +99,10 @@ SIDE_BLOCKED: Final = Reason("612.02(c)", "single side protection is engaged unt
 LEG_COUNT: Final = Reason(
     "518(a)(5)", "a strategy has 2 different legs or more, to the class's limit"
 )
-LEG_RATIO: Final = Reason("518(a)(5)", "ratios must be within 1:3, and 1 to 100 in lowest terms")
+FOREIGN_LEG: Final = Reason("518(a)(5)", "each leg must be a series of one class, or its stock")
+LEG_RATIO: Final = Reason(
+    "518(a)(5)", "ratios must be within 1:3, and 1 to 100 times a common factor of up to 10,000"
+)
 STOCK_RATIO: Final = Reason(
     "518(a)(5)", "a stock leg has up to 10,000 shares, and one for every 8 that the options cover"
 )

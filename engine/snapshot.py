@@ -253,7 +253,7 @@ def _save_order(order: Order) -> StoredOrder:
         order.last_price,
         order.filled,
         order.routed,
-        StoredTerms(order.terms, order.scale, order.protected)
+        StoredTerms(order.terms, order.scale, order.protected, order.is_held)
         if isinstance(order, ComplexOrder)
         else None,
     )
@@ -268,6 +268,7 @@ def _blank_order(market: Market, stored: StoredOrder) -> Order:
     order = ComplexOrder(strategy, slot & 1, stored.member, stored.id, stored.origin, extra.terms)
     order.scale = extra.scale
     order.protected = extra.protected
+    order.is_held = extra.is_held
     return order
 
 

@@ -99,6 +99,8 @@ class Party(Record):
     limit: int
     """0 for a market order."""
     is_customer: bool
+    slack: int | None = None
+    """For a leg of a complex limit order: how much more its whole execution could have cost."""
 
 
 class LoggedTrade(Record):

@@ -7,6 +7,7 @@ from strikebook.engine.book import PRIORITY_CUSTOMER, PUBLIC_CUSTOMER, Book, Boo
 from strikebook.engine.price_tables import is_wide
 from strikebook.engine.prices import BUY, SECOND, price_of
 from strikebook.engine.stored import LoggedTrade, Party
+from strikebook.engine.strategies.strategy import StandIn
 
 LOOK_BACK: Final = 10 * SECOND
 PARTIES: Final = 2
@@ -130,6 +131,6 @@ def _without(prices: list[tuple[int, str]], buy: Entry, sell: Entry) -> int:
 def _party(entry: Entry) -> Party:
     is_order = isinstance(entry, Order)
     limit = 0 if isinstance(entry, Order) and entry.is_market else price_of(entry.limit)
-    return Party(
-        entry.member, entry.id, is_order, entry.origin, limit, entry.origin == PRIORITY_CUSTOMER
-    )
+    is_customer = entry.origin == PRIORITY_CUSTOMER
+    slack = entry.slack if isinstance(entry, StandIn) and limit else None
+    return Party(entry.member, entry.id, is_order, entry.origin, limit, is_customer, slack)

@@ -122,7 +122,7 @@ def conclude(market: Market, strategy: Strategy, may_trade: bool) -> None:
     if may_trade:
         clear(market, strategy, Clearing(market, strategy), "518(d)(6)(i)")
         for side in (exposure.side, 1 - exposure.side):
-            _trade_at_implied(market, strategy, side, shown[side], exposure.sequence)
+            _trade_at_implied(market, strategy, side, shown[side])
     for order in strategy.all_orders():
         if order.tif == "aoc" or order.terms.auction == "only":
             market.tape.cancel(order, reasons.COMPLEX_AUCTION_REMAINDER)
@@ -135,21 +135,23 @@ def conclude(market: Market, strategy: Strategy, may_trade: bool) -> None:
         reprice(market, strategy)
 
 
-def _trade_at_implied(market: Market, strategy: Strategy, side: int, last: int, began: int) -> None:
-    """Rule 518(d)(6)(i)(B)3-5: at each icEBBO up to the dcEBBO, unchanged legs go first."""
+def _trade_at_implied(market: Market, strategy: Strategy, side: int, last: int) -> None:
+    """Rule 518(d)(6)(i)(B)3-5: at each icEBBO up to the dcEBBO, and then inside the next.
+
+    Unchanged interest in the legs goes first, and changed interest last, unless a customer's is in
+    the way of the complex interest.
+    """
     other = strategy.implied(1 - side)
     lock = NO_RANK
     while lock < -other.book <= last and is_free(market, strategy):
         lock = -other.book
-        _leg_at(market, strategy, side, lock, began)
-        cross_at(market, strategy, rank_of(side, lock), "518(d)(6)(i)(B)3")
-        _leg_at(market, strategy, side, lock, OUT_OF_REACH)
-
-
-def _leg_at(market: Market, strategy: Strategy, side: int, lock: int, as_of: int) -> None:
-    ranked = [(rank, o) for rank, o in eager(market, strategy, side, lock) if o.may_leg()]
-    if ranked and -strategy.implied(1 - side).book == lock:
-        legging.leg_together(market, ranked, as_of)
+        for manner in (legging.UNCHANGED, legging.CHANGED):
+            ranked = [(rank, o) for rank, o in eager(market, strategy, side, lock) if o.may_leg()]
+            if ranked and -other.book == lock:
+                legging.leg_together(market, ranked, manner)
+            cross_at(market, strategy, rank_of(side, lock), "518(d)(6)(i)(B)3")
+        if lock < -other.book <= last:
+            clear(market, strategy, Clearing(market, strategy), "518(d)(6)(i)(B)4")
 
 
 def _repeat(market: Market, strategy: Strategy, shown: list[int]) -> bool:

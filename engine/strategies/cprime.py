@@ -23,13 +23,17 @@ class StrategyPit(Pit):
     def trade(
         self, one: Entry, other: Entry, qty: int, rank: int, rule: str, is_resting: bool
     ) -> None:
-        """There is no trade where the legs cannot be priced, but the stop price always holds."""
+        """No trade is made where the legs cannot be priced, but the stop outlasts their moves."""
         price = rank_of(self.auction.contra.home.side, rank)
         prices = leg_prices.find(self.market, self.strategy, price)
         if prices is not None:
             match(self.market, one, other, qty, price, prices, rule)
-        elif rank == self.auction.contra.limit and one is self.auction.agency:
-            stop = self.strategy.stop_prices
+            return
+        stop = self.strategy.stop_prices
+        table = self.market.strategies
+        if self.strategy.shares and not table.stock_bid <= stop[-1] <= table.stock_ask:
+            return
+        if rank == self.auction.contra.limit and one is self.auction.agency:
             match(self.market, one, other, qty, price, stop, "515A.12(a)(i)")
 
     def improve_elsewhere(self, rank: int) -> None:
@@ -38,10 +42,13 @@ class StrategyPit(Pit):
         assert isinstance(agency, ComplexOrder)
         other = self.strategy.implied(1 - agency.home.side)
         while agency.qty and other.book > rank:
-            units = min(agency.qty, legging.available(self.market, self.strategy, agency.home.side))
+            units = min(
+                agency.qty,
+                legging.available(self.market, self.strategy, agency.home.side, legging.RESTING),
+            )
             if units == 0 or other.book <= rank:
                 return
-            legging.leg_in(self.market, agency, units, False)
+            legging.leg_in(self.market, agency, units, legging.RESTING)
             implied.refresh(self.market, self.strategy)
 
     def take_better(self, entry: Entry, rank: int) -> None:
@@ -108,7 +115,9 @@ def interrupt_in_leg(market: Market, strategy: Strategy, auction: Auction, entry
             )
         else:
             rank = _implied_with(market, strategy, 1 - side, entry)
-            can_leg = legging.may_leg(market, strategy) and entry.qty % leg.ratio == 0
+            can_leg = legging.may_leg(market, strategy) and (
+                entry.qty % leg.ratio == 0 or entry.qty >= auction.agency.qty * leg.ratio
+            )
             ends = rank == auction.contra.limit or (rank > auction.contra.limit and not can_leg)
     if ends:
         conclude(market, strategy, None)

@@ -45,7 +45,7 @@ def verify(market: Market, derived: Derived) -> None:
     if (
         is_behind_away
         and not backing.book.is_busy
-        and _backing_rank(backing) >= derived.backing_rank
+        and _backing_rank(derived.strategy, backing) >= derived.backing_rank
     ):
         wanted = _size_to_derive(derived.strategy.book.side(derived.side), derived.net)
         units = min(wanted, _spare(backing, derived) // derived.ratio)
@@ -110,7 +110,7 @@ def _refresh_one(market: Market, strategy: Strategy, side: int, leg: int) -> Non
     home = strategy.legs[leg].home(side)
     other = strategy.legs[1 - leg]
     backing = other.home(1 - side)
-    backing_rank = NO_RANK if net == NO_RANK else _backing_rank(backing)
+    backing_rank = NO_RANK if net == NO_RANK else _backing_rank(strategy, backing)
     rank = shown = NO_RANK
     if backing_rank != NO_RANK:
         rank, shown = _prices(market, home, net + other.ratio * backing_rank)
@@ -147,11 +147,15 @@ def _prices(market: Market, home: BookSide, rank: int) -> tuple[int, int]:
     return rank, shown
 
 
-def _backing_rank(backing: BookSide) -> int:
-    """What the other leg shows, derived orders apart, if it can be traded with inside the NBBO."""
+def _backing_rank(strategy: Strategy, backing: BookSide) -> int:
+    """What the other leg shows, if it can be traded with and no other derived order is better."""
     entry = backing.first_real()
     if entry is None or entry.shown == 0 or not can_trade_at(backing, entry.rank):
         return NO_RANK
+    if backing.best > entry.rank:
+        for better in resting_on(backing):
+            if better.rank > entry.rank and better.strategy is not strategy:
+                return NO_RANK
     return entry.shown
 
 

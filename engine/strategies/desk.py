@@ -18,6 +18,7 @@ from strikebook.engine.strategies import orders as complex_orders
 from strikebook.engine.strategies.messages import (
     ComplexQuote,
     ShowStrategy,
+    StockLimits,
     StockQuote,
     StockReport,
 )
@@ -34,7 +35,7 @@ class Desk(StrategyTable):
     def handle(self, message: Message) -> bool:
         if isinstance(message, ComplexQuote):
             complex_orders.enter_quote(self.orders, message)
-        elif isinstance(message, StockQuote):
+        elif isinstance(message, (StockQuote, StockLimits)):
             stock_options.follow_stock(self.market, message)
         elif isinstance(message, StockReport):
             stock_options.finish(self.orders, message)

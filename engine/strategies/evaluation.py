@@ -2,7 +2,7 @@
 
 from strikebook.engine import reasons
 from strikebook.engine.market import Market
-from strikebook.engine.prices import BUY, NO_RANK, SELL, rank_of
+from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL, rank_of
 from strikebook.engine.settlement import settle
 from strikebook.engine.strategies import auction, cprime, derived, implied, protections, watching
 from strikebook.engine.strategies import managed_interest as managed
@@ -76,9 +76,10 @@ def evaluate(market: Market, strategy: Strategy) -> None:
         return
     strategy.is_suspended = False
     if strategy.was_wide or not strategy.is_open:
-        strategy.was_wide = False
         for order in strategy.all_orders():
-            protections.assign(market, order)
+            if strategy.was_wide or order.protection == OUT_OF_REACH:
+                protections.assign(market, order)
+        strategy.was_wide = False
         managed.reprice(market, strategy)
     if not strategy.is_open:
         _open(market, strategy)
@@ -107,8 +108,9 @@ def _trade(market: Market, strategy: Strategy) -> None:
 
 def _suspend(market: Market, strategy: Strategy) -> None:
     strategy.is_suspended = True
-    strategy.was_wide = strategy.was_wide or strategy.is_wide
-    strategy.is_open = strategy.is_open and strategy.book.is_trading
+    is_trading = strategy.book.is_trading
+    strategy.was_wide = strategy.was_wide or (strategy.is_wide and is_trading)
+    strategy.is_open = is_trading and (strategy.is_open or strategy.is_idle())
     derived.withdraw_all(market, strategy)
     if managed.needs_managing(strategy):
         managed.reprice(market, strategy)
@@ -165,9 +167,8 @@ def _take_and_post(market: Market, order: ComplexOrder) -> None:
     other = strategy.implied(1 - order.home.side)
     bound = protections.reach(market, order)
     shown = -other.shown
-    # Rule 518(c)(6)(ii), (d)(9): past the dcEBBO, a market order is first exposed in an auction.
-    pauses = order.is_market and order.tif != "ioc" and market.runs_auctions
-    managed.take(market, order, min(bound, shown) if pauses else bound, True)
+    # Rule 518(c)(6)(ii), (d)(9): a market order goes past the dcEBBO only once it has rested.
+    managed.take(market, order, min(bound, shown) if order.is_market else bound, True)
     if order.qty == 0:
         return
     is_free = managed.is_free(market, strategy)
@@ -176,7 +177,7 @@ def _take_and_post(market: Market, order: ComplexOrder) -> None:
         market.tape.cancel(order, reasons.COMPLEX_IOC_REMAINDER)
     elif reason is not None:
         market.tape.cancel(order, reason)
-    elif pauses and is_free and shown < -other.shown <= bound:
+    elif order.is_market and market.runs_auctions and is_free and shown < -other.shown <= bound:
         managed.post(market, order, shown)
         auction.start(market, order)
     else:

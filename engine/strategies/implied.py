@@ -1,8 +1,9 @@
 """Rule 518(a)(2), (8), (12) and 532(b)(7): the markets that a strategy's legs imply.
 
 A missing bid counts as zero. With no offer in a leg, the side that needs it has no price.
-A derived order that leans on another of the strategy's legs is left out, its own among them, since
-trading both legs would use the same interest twice.
+
+A derived order is left out where trading all the legs would use the same interest twice: if it is
+the strategy's own, leans on a side that another leg takes, or has a twin in an earlier leg.
 """
 
 from strikebook.engine.away import MARKET, QTY, RANK, RUNG
@@ -61,7 +62,18 @@ def stock_rank(market: Market, strategy: Strategy, side: int) -> int:
 
 
 def is_left_out(strategy: Strategy, entry: Entry) -> bool:
-    return isinstance(entry, Derived) and strategy.has_leg(entry.backing.book)
+    if not isinstance(entry, Derived) or not strategy.has_leg(entry.backing.book):
+        return False
+    if entry.strategy is strategy:
+        return True
+    books = [leg.book for leg in strategy.legs]
+    near, far = books.index(entry.home.book), books.index(entry.backing.book)
+    side = BUY if strategy.legs[near].buyers is entry.home else SELL
+    if strategy.legs[far].home(side) is entry.backing:
+        return True
+    return far < near and any(
+        o.side == entry.side and o is not entry for o in entry.strategy.derived
+    )
 
 
 def best(strategy: Strategy, home: BookSide) -> int:

@@ -79,7 +79,10 @@ def _respects_customers(market: Market, strategy: Strategy, options: int) -> boo
 
 
 def _splits(market: Market, strategy: Strategy, bounds: Bounds, net: int) -> list[tuple[int, int]]:
-    """The options' net cents, with the stock price that makes up the rest; nearest mid first."""
+    """The options' net cents, with the stock price that makes up the rest.
+
+    Those that the broker can fill come first, and among them those nearest the stock's midpoint.
+    """
     shares = strategy.shares
     if shares == 0:
         return [] if net % CENT else [(net // CENT, 0)]
@@ -90,9 +93,13 @@ def _splits(market: Market, strategy: Strategy, bounds: Bounds, net: int) -> lis
     high = min(max(ends) // CENT, sum([bounds.ratios[at] * bounds.highs[at] for at in legs]))
     middle = min(max(sum(ends) // (2 * CENT), low), high)
     reach = MOST_STOCK_PRICES // 2
-    splits: list[tuple[int, int, int]] = []
+    limits = market.strategies.stock_limits
+    splits: list[tuple[bool, int, int, int]] = []
     for cents in range(max(low, middle - reach), min(high, middle + reach) + 1):
         stock, rest = divmod((net - cents * CENT) * SHARES_A_CONTRACT, shares)
         if rest == 0 and stock > 0 and stock % STOCK_STEP == 0:
-            splits.append((abs(2 * stock - bid - ask), cents, stock))
-    return [(cents, stock) for _, cents, stock in sorted(splits)]
+            may_fail = not limits.low <= stock <= limits.high or (
+                limits.is_restricted and stock <= bid
+            )
+            splits.append((may_fail, abs(2 * stock - bid - ask), -stock, cents))
+    return [(cents, -stock) for _, _, stock, cents in sorted(splits)]

@@ -1,23 +1,32 @@
 """Rule 518(c)(2)(iii) and (a)(9)(iv)-(v): complex orders that trade with the series' own books."""
 
+from typing import Final
+
 from strikebook.engine.allocation import Share, give, pro_rata
-from strikebook.engine.book import MARKET_MAKER, BookSide, Entry, Order
+from strikebook.engine.book import MARKET_MAKER, PRIORITY_CUSTOMER, BookSide, Entry, Order
 from strikebook.engine.execution import execute, prevent_self_trade, trade
 from strikebook.engine.market import Market
 from strikebook.engine.prices import MAX_QTY, OUT_OF_REACH, price_of
+from strikebook.engine.prime_allocation import customers_first
 from strikebook.engine.strategies import derived, implied, priority
-from strikebook.engine.strategies.matching import announce_fill, stand_in
-from strikebook.engine.strategies.strategy import ComplexOrder, Derived, Strategy
+from strikebook.engine.strategies.matching import announce_fill
+from strikebook.engine.strategies.strategy import ComplexOrder, Derived, StandIn, Strategy
+
+INCOMING: Final = 0
+RESTING: Final = 1
+UNCHANGED: Final = 2
+"""At the end of an auction, with the legs' interest that is older than it."""
+CHANGED: Final = 3
 
 
 def may_leg(market: Market, strategy: Strategy) -> bool:
     return strategy.can_leg and len(strategy.legs) <= market.settings.legging_legs
 
 
-def available(market: Market, strategy: Strategy, side: int, as_of: int = OUT_OF_REACH) -> int:
+def available(market: Market, strategy: Strategy, side: int, manner: int) -> int:
     """How many strategies the other side of the icEBBO holds for this side, within the NBBO.
 
-    Only interest with a stamp up to `as_of` counts. The implied markets are fresh afterwards.
+    The implied markets are fresh afterwards.
     """
     if not may_leg(market, strategy):
         return 0
@@ -30,7 +39,7 @@ def available(market: Market, strategy: Strategy, side: int, as_of: int = OUT_OF
         rank = implied.best(strategy, resting)
         if not derived.can_trade_at(resting, rank):
             units = 0
-        size = sum([entry.qty for entry in _entries_at(strategy, resting, rank, as_of)])
+        size = sum([entry.qty for entry in _entries_at(strategy, resting, rank, manner)])
         units = min(units, size // leg.ratio)
     implied.refresh(market, strategy)
     return units
@@ -47,9 +56,7 @@ def clear_own_interest(market: Market, order: ComplexOrder) -> None:
             market.strategies.unsettled.append(leg.book)
 
 
-def leg_in(
-    market: Market, order: ComplexOrder, units: int, is_incoming: bool, as_of: int = OUT_OF_REACH
-) -> None:
+def leg_in(market: Market, order: ComplexOrder, units: int, manner: int) -> None:
     """Execute no more than is `available`, at the icEBBO."""
     strategy = order.strategy
     side = order.home.side
@@ -57,41 +64,33 @@ def leg_in(
     order.home.reduce(order, units)
     announce_fill(market, order, units, net)
     market.tape.touch(strategy.book)
-    first = market.tape.trades + 1
-    for leg in strategy.legs:
-        resting = leg.home(1 - side)
-        for other in derived.resting_on(resting):
-            if implied.is_left_out(strategy, other):
-                derived.withdraw(market, other)
+    first, tripped = market.tape.trades + 1, len(market.tripped)
+    in_legs = [other for leg in strategy.legs for other in derived.resting_on(leg.home(1 - side))]
+    for other in [other for other in in_legs if implied.is_left_out(strategy, other)]:
+        derived.withdraw(market, other)
     for leg in strategy.legs:
         home = leg.home(side)
-        _take(
-            market,
-            stand_in(order, home, leg.ratio, units, -home.opposite.best, net),
-            is_incoming,
-            as_of,
-        )
-    market.log.bundle(first, True)
+        part = StandIn(order, home, leg.ratio, units, -home.opposite.best, net)
+        _take(market, part, manner, _as_of(strategy, manner))
+    _close_package(market, first, tripped)
 
 
-def leg_together(
-    market: Market, ranked: list[tuple[int, ComplexOrder]], as_of: int = OUT_OF_REACH
-) -> bool:
+def leg_together(market: Market, ranked: list[tuple[int, ComplexOrder]], manner: int) -> bool:
     """Share the icEBBO among orders that reach it; say whether anything changed there."""
     strategy = ranked[0][1].strategy
     side = ranked[0][1].home.side
     before = strategy.implied(1 - side).book
     for _, order in ranked:
         clear_own_interest(market, order)
-    units = available(market, strategy, side, as_of)
+    units = available(market, strategy, side, manner)
     if strategy.implied(1 - side).book != before:
         return True
     for share in priority.by_price(units, ranked, MAX_QTY):
         assert isinstance(share.entry, ComplexOrder)
         # A derived order that an earlier share traded with has left the book whole.
-        qty = min(share.qty, available(market, strategy, side, as_of))
+        qty = min(share.qty, available(market, strategy, side, manner))
         if qty and strategy.implied(1 - side).book == before:
-            leg_in(market, share.entry, qty, False, as_of)
+            leg_in(market, share.entry, qty, manner)
     implied.refresh(market, strategy)
     return units > 0
 
@@ -131,33 +130,57 @@ def _fill_one(market: Market, incoming: Entry, hit: Derived, units: int) -> None
         assert isinstance(order, ComplexOrder)
         order.home.reduce(order, share.qty)
         announce_fill(market, order, share.qty, net)
-        first = market.tape.trades + 1
-        near = stand_in(order, hit.home, 1, share.qty, hit.rank, net)
+        first, tripped = market.tape.trades + 1, len(market.tripped)
+        near = StandIn(order, hit.home, 1, share.qty, hit.rank, net)
         trade(market, incoming, near, share.qty, price_of(hit.rank), "518(a)(9)(iv)", True)
         noted = market.log.noted
-        far = stand_in(order, backing.opposite, hit.ratio, share.qty, -backing.best, net)
-        _take(market, far, False, OUT_OF_REACH)
+        far = StandIn(order, backing.opposite, hit.ratio, share.qty, -backing.best, net)
+        _take(market, far, RESTING, OUT_OF_REACH)
         market.log.noted = noted
-        market.log.bundle(first, True)
+        _close_package(market, first, tripped)
 
 
-def _take(market: Market, leg: Order, is_incoming: bool, as_of: int) -> None:
+def _close_package(market: Market, first: int, tripped: int) -> None:
+    """Rule 612(b)(3): the legs of one execution offset each other before ARM judges them."""
+    market.log.bundle(first, True)
+    market.tripped[tripped:] = [m for m in market.tripped[tripped:] if m.arm.is_engaged()]
+
+
+def _as_of(strategy: Strategy, manner: int) -> int:
+    """The latest stamp that takes part."""
+    exposure = strategy.exposure
+    return exposure.sequence if exposure is not None and manner == UNCHANGED else OUT_OF_REACH
+
+
+def _take(market: Market, leg: Order, manner: int, as_of: int) -> None:
     resting = leg.home.opposite
     level = resting.levels[-1]
     price = price_of(level.rank)
     market.log.note_market(resting.book, market.now)
-    if as_of == OUT_OF_REACH:
-        execute(market, leg, level, price, is_incoming, "")
+    if manner in (INCOMING, RESTING):
+        execute(market, leg, level, price, manner == INCOMING, "")
     else:
-        unchanged = [entry for entry in level.entries() if entry.stamp <= as_of]
-        for share in market.allocation.share(leg.qty, unchanged):
-            trade(market, leg, share.entry, share.qty, price, "518(d)(7)(i)", False)
+        entries = [entry for entry in level.entries() if entry.stamp <= as_of]
+        rule = "518(d)(7)(i)" if manner == UNCHANGED else "518(d)(7)(vi)"
+        for share in _share(market, leg.qty, entries, manner):
+            trade(market, leg, share.entry, share.qty, price, rule, False)
     assert leg.qty == 0
     market.tape.touch(resting.book)
     market.strategies.unsettled.append(resting.book)
 
 
-def _entries_at(strategy: Strategy, home: BookSide, rank: int, as_of: int) -> list[Entry]:
+def _share(market: Market, qty: int, entries: list[Entry], manner: int) -> list[Share]:
+    if manner == UNCHANGED:
+        return market.allocation.share(qty, entries)
+    shares: list[Share] = []
+    claims = [Share(entry, entry.qty, "") for entry in entries]
+    qty -= customers_first(qty, claims, shares)
+    pro_rata(qty, [claim for claim in claims if claim.entry.origin != PRIORITY_CUSTOMER], shares)
+    return shares
+
+
+def _entries_at(strategy: Strategy, home: BookSide, rank: int, manner: int) -> list[Entry]:
+    as_of = _as_of(strategy, manner)
     for level in reversed(home.levels):
         if level.rank == rank:
             entries = level.entries()

@@ -11,6 +11,7 @@ from strikebook.engine.reasons import Reason
 
 SHARES_A_CONTRACT: Final = 100
 MOST_RATIO: Final = 100
+MOST_FACTOR: Final = 10_000
 MOST_SHARES: Final = 10_000
 
 
@@ -27,17 +28,17 @@ def lowest_terms(legs: Legs) -> tuple[Legs, int]:
 
 
 def check_legs(legs: Legs, books: list[Book], most: int) -> Reason | None:
-    """Of legs in lowest terms."""
+    legs, scale = lowest_terms(legs)
     names = {series for series, _ in legs}
     if not 2 <= len(legs) <= most or len(names) < len(legs):
         return reasons.LEG_COUNT
     if min(names) < STOCK or max(names) >= len(books):
-        return reasons.UNKNOWN_SERIES
+        return reasons.FOREIGN_LEG
     options = [(books[series], ratio) for series, ratio in legs if series != STOCK]
     if any(book.is_expired for book, _ in options):
         return reasons.SERIES_EXPIRED
     sizes = [abs(ratio) for _, ratio in options]
-    if not 0 < max(sizes) <= min(3 * min(sizes), MOST_RATIO):
+    if not 0 < max(sizes) <= min(3 * min(sizes), MOST_RATIO) or abs(scale) > MOST_FACTOR:
         return reasons.LEG_RATIO
     if STOCK not in names:
         return None

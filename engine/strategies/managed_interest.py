@@ -21,18 +21,19 @@ def take(market: Market, order: ComplexOrder, bound: int, is_incoming: bool) -> 
     """Up to this rank: the Strategy Book's older interest, and at the icEBBO then the legs."""
     strategy = order.strategy
     other = strategy.implied(1 - order.home.side)
-    while order.qty and is_free(market, strategy):
+    manner = legging.INCOMING if is_incoming else legging.RESTING
+    while order.qty and not order.is_held and is_free(market, strategy):
         if _match_best(market, order, min(bound, -other.book)):
             continue
         lock = -other.book
         if lock > bound or not order.may_leg():
             return
         legging.clear_own_interest(market, order)
-        units = min(order.qty, legging.available(market, strategy, order.home.side))
+        units = min(order.qty, legging.available(market, strategy, order.home.side, manner))
         if -other.book == lock:
             if units == 0:
                 return
-            legging.leg_in(market, order, units, is_incoming)
+            legging.leg_in(market, order, units, manner)
             implied.refresh(market, strategy)
 
 
@@ -147,11 +148,11 @@ def _leg(market: Market, strategy: Strategy, side: int) -> bool:
     if strategy.book.side(side).best < lock - strategy.leg_step or not is_free(market, strategy):
         return False
     ranked = [
-        (lock, order)
+        (protections.reach(market, order), order)
         for order in strategy.orders(side)
         if order.may_leg() and protections.reach(market, order) >= lock
     ]
-    return bool(ranked) and legging.leg_together(market, ranked)
+    return bool(ranked) and legging.leg_together(market, ranked, legging.RESTING)
 
 
 def _match_best(market: Market, order: ComplexOrder, bound: int) -> bool:
@@ -161,7 +162,9 @@ def _match_best(market: Market, order: ComplexOrder, bound: int) -> bool:
         level = levels[at]
         if -level.rank > bound:
             break
-        older = [other for other in complex_orders(level.entries()) if other.stamp < order.stamp]
+        older = [
+            o for o in complex_orders(level.entries()) if o.stamp < order.stamp and not o.is_held
+        ]
         price = rank_of(1 - order.home.side, level.rank)
         prices = leg_prices.find(market, order.strategy, price) if older else None
         if prices is not None:

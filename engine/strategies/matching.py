@@ -1,12 +1,12 @@
 """Rule 518(c)(2)(ii) and .01(b): a trade between two complex orders, with all of its legs."""
 
 from strikebook.engine import reasons
-from strikebook.engine.book import BookSide, Entry, Order
+from strikebook.engine.book import BookSide, Entry
 from strikebook.engine.events import Fill
 from strikebook.engine.market import Market
 from strikebook.engine.orders import key_of
 from strikebook.engine.price_tables import OBVIOUS_ERROR, WIDE_QUOTE, amount_for
-from strikebook.engine.prices import BUY, CENT, NO_RANK, SELL, rank_of
+from strikebook.engine.prices import BUY, NO_RANK, SELL, rank_of
 from strikebook.engine.strategies.messages import (
     ComplexTrade,
     Leg,
@@ -17,7 +17,7 @@ from strikebook.engine.strategies.messages import (
     StrategySideBlocked,
 )
 from strikebook.engine.strategies.stored import StockMatch
-from strikebook.engine.strategies.strategy import ComplexOrder, Strategy
+from strikebook.engine.strategies.strategy import ComplexOrder, StandIn, Strategy
 
 
 def match(
@@ -83,26 +83,6 @@ def announce_fill(market: Market, order: ComplexOrder, qty: int, rank: int) -> N
     )
 
 
-def stand_in(
-    order: ComplexOrder, home: BookSide, ratio: int, qty: int, rank: int, net: int
-) -> Order:
-    """One leg of an execution, as an order in its series.
-
-    Its limit is where this leg alone would use up the complex order's, as Rule 521.03 needs it.
-    """
-    leg = Order(home, order.member, order.label(), order.origin)
-    leg.size = order.size * ratio
-    leg.qty = qty * ratio
-    leg.limit = rank + (order.limit - net) // ratio
-    if home.side == SELL:
-        leg.limit = min(leg.limit, -CENT)
-    leg.is_market = order.is_market
-    leg.directed = order.directed
-    leg.received = order.received
-    leg.is_noted = True  # the order monitor hears of the complex order instead
-    return leg
-
-
 def _report_leg(
     market: Market,
     buyer: ComplexOrder,
@@ -123,8 +103,8 @@ def _report_leg(
         tape.events.append(
             Fill(tape.trades, order.member, order.id, series, side, size, price, False)
         )
-    buy = stand_in(buyer, bids, ratio, qty, price, rank_of(buyer.home.side, net))
-    sell = stand_in(seller, bids.opposite, ratio, qty, -price, rank_of(seller.home.side, net))
+    buy = StandIn(buyer, bids, ratio, qty, price, rank_of(buyer.home.side, net))
+    sell = StandIn(seller, bids.opposite, ratio, qty, -price, rank_of(seller.home.side, net))
     market.log.note_market(bids.book, market.now)
     market.log.add(tape.trades, market.now, buy, sell, size, price, market.in_limit_state)
 

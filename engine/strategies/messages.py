@@ -7,6 +7,7 @@ legs as `StrategyListed` gives them: in lowest terms, and the way round of their
 from strikebook.engine.events import Trade
 from strikebook.engine.inputs import Legs, Mark
 from strikebook.engine.message import Event, Message
+from strikebook.engine.prices import MAX_PRICE
 from strikebook.engine.settings import Price
 
 
@@ -34,6 +35,14 @@ class StockQuote(Message):
     ask: Price
 
 
+class StockLimits(Message):
+    """Whether the short sale price test is on, and the stock's price bands."""
+
+    is_restricted: bool = False
+    low: Price = 0
+    high: Price = MAX_PRICE
+
+
 class StockOrder(Message):
     """Rule 518.01(b): both sides of a stock leg, for the broker. `mark` is the seller's."""
 
@@ -48,6 +57,8 @@ class StockReport(Message):
 
     number: int
     refusal: str
+    is_short_sale: bool = False
+    """Whether it was refused for the seller's mark alone."""
 
 
 class StrategyListed(Event):

@@ -2,7 +2,7 @@
 
 from strikebook.engine import reasons
 from strikebook.engine.book import MARKET_MAKER
-from strikebook.engine.events import Accepted, OrderState
+from strikebook.engine.events import Accepted, OrderState, Rejected
 from strikebook.engine.inputs import ComplexTerms, Equote, NewOrder, ReplaceOrder
 from strikebook.engine.market import CLOSED, Market
 from strikebook.engine.market_maker import MarketMaker
@@ -69,7 +69,7 @@ def enter_equote(orders: Orders, request: Equote, terms: ComplexTerms) -> None:
 
 
 def enter_quote(orders: Orders, request: ComplexQuote) -> None:
-    """Rule 518.02(a)(1). Its sides stand or fall together, and always remove those they replace."""
+    """Rule 518.02(a)(1). A side that is refused still removes the one that it replaces."""
     market = orders.market
     member = request.member
     maker = market.makers.get(member)
@@ -84,23 +84,29 @@ def enter_quote(orders: Orders, request: ComplexQuote) -> None:
     if maker is None or reason is not None:
         market.tape.reject(request.ref, member, member, reason or reasons.NOT_APPOINTED)
         return
+    barred = _check_maker(market, maker, sum([qty != 0 for _, _, qty in request.sides]))
     terms = ComplexTerms(request.legs, mark=request.mark)
     quotes: list[ComplexOrder] = []
-    for side, price, qty in request.sides:
+    refusals: list[tuple[int, Reason]] = []
+    for at, (side, price, qty) in enumerate(request.sides):
         quote = make(market, member, quote_id(request.ref, side), MARKET_MAKER, side, terms)
         quote.tif = "quote"
         quote.is_equote = True
         for old in quote.strategy.orders(quote.home.side):
             if old.tif == "quote" and old.member == member:
                 orders.end(old, reasons.QUOTE_REPLACED)
-        if qty:
-            reason = reason or set_terms(quote, qty, price) or _check(market, quote)
+        reason = (barred or set_terms(quote, qty, price) or _check(market, quote)) if qty else None
+        if reason is not None:
+            refusals.append((at, reason))
+        elif qty:
             quotes.append(quote)
-    reason = (_check_maker(market, maker, len(quotes)) or reason) if quotes else None
-    if reason is not None:
-        market.tape.reject(request.ref, member, member, reason)
+    events = market.tape.events
+    if len(refusals) == len(sides):
+        market.tape.reject(request.ref, member, member, refusals[0][1])
         return
-    market.tape.events.append(Accepted(request.ref, member, member, "complex-quote"))
+    for at, reason in refusals:
+        events.append(Rejected(request.ref, member, member, reason.text, reason.rule, at))
+    events.append(Accepted(request.ref, member, member, "complex-quote"))
     for quote in quotes:
         orders.open[key_of(member, quote.id)] = quote
         _start(market, quote)
@@ -140,6 +146,7 @@ def replace(orders: Orders, request: ReplaceOrder, order: ComplexOrder) -> None:
     if order.level is not None:
         order.home.remove(order)
     order.qty -= cut
+    order.is_held = False
     order.limit, order.is_market = new.limit, new.is_market
     _start(market, order)
 

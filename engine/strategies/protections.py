@@ -46,7 +46,8 @@ def assign(market: Market, order: ComplexOrder) -> None:
     """Rule 532(b)(5)(iii)-(iv), (6)(iii): set its MSPP and MPC price, or leave them for later."""
     strategy = order.strategy
     order.protection = order.protected = OUT_OF_REACH
-    if strategy.is_wide or not strategy.book.is_trading or order.tif == "quote":
+    is_wide = strategy.is_wide or (strategy.prime is not None and strategy.was_wide)
+    if is_wide or not strategy.book.is_trading or order.tif == "quote":
         return
     other = strategy.implied(1 - order.home.side)
     order.protection = market.settings.mpc - other.national
@@ -67,6 +68,8 @@ def wanted(market: Market, order: ComplexOrder) -> int:
 
 def reach(market: Market, order: ComplexOrder) -> int:
     """Rule 532.01: the furthest rank at which it may trade now, by the strictest protection."""
+    if order.is_held:
+        return NO_RANK
     return min(wanted(market, order), min(order.protection, order.protected))
 
 

@@ -17,6 +17,7 @@ def save(market: Market) -> StoredStrategies:
     return StoredStrategies(
         table.listed,
         (table.stock_bid, table.stock_ask),
+        table.stock_limits,
         [_save_strategy(strategy) for strategy in table.by_number.values()],
         list(table.stock_matches.values()),
     )
@@ -27,6 +28,7 @@ def restore(market: Market, stored: StoredStrategies) -> None:
     table = market.strategies
     table.listed = stored.listed
     table.stock_bid, table.stock_ask = stored.stock
+    table.stock_limits = stored.stock_limits
     table.stock_matches = {match.number: match for match in stored.stock_matches}
     for strategy in stored.strategies:
         listing.add(market, _restore_strategy(market, strategy))

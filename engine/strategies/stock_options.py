@@ -10,22 +10,27 @@ from strikebook.engine.reasons import Reason
 from strikebook.engine.strategies import implied
 from strikebook.engine.strategies.managed_interest import post
 from strikebook.engine.strategies.matching import report
-from strikebook.engine.strategies.messages import StockQuote, StockRefused, StockReport
+from strikebook.engine.strategies.messages import StockLimits, StockQuote, StockRefused, StockReport
 from strikebook.engine.strategies.strategy import STOCK_STEP, ComplexOrder
 
 RETRY_AFTER: Final = SECOND
-"""How long a strategy waits after a refusal, unless the stock's NBBO changes first."""
+"""How long a strategy waits after a refusal, unless there is news of the stock first."""
 
 
-def follow_stock(market: Market, quote: StockQuote) -> None:
+def follow_stock(market: Market, news: StockQuote | StockLimits) -> None:
     """A market that is one-sided or crossed counts as none."""
     table = market.strategies
-    bid, ask = quote.bid - quote.bid % STOCK_STEP, quote.ask + -quote.ask % STOCK_STEP
-    table.stock_bid, table.stock_ask = (bid, ask) if 0 < bid <= ask else (0, 0)
+    if isinstance(news, StockLimits):
+        table.stock_limits = news
+    else:
+        bid, ask = news.bid - news.bid % STOCK_STEP, news.ask + -news.ask % STOCK_STEP
+        table.stock_bid, table.stock_ask = (bid, ask) if 0 < bid <= ask else (0, 0)
     for strategy in table.by_number.values():
         if strategy.shares and not strategy.is_idle():
             strategy.held_until = 0
             market.tape.touch(strategy.book)
+            for order in strategy.all_orders():
+                order.is_held = False
 
 
 def finish(orders: Orders, answer: StockReport) -> None:
@@ -41,8 +46,11 @@ def finish(orders: Orders, answer: StockReport) -> None:
     if answer.refusal:
         reason = Reason("518.01(b)", f"the broker refused the stock leg: {answer.refusal}")
         market.tape.events.append(StockRefused(strategy.number, reason.text, reason.rule))
-        strategy.held_until = market.now + RETRY_AFTER
-        market.wake_at(strategy.held_until)
+        if answer.is_short_sale:
+            (sell if strategy.shares > 0 else buy).is_held = True
+        else:
+            strategy.held_until = market.now + RETRY_AFTER
+            market.wake_at(strategy.held_until)
         for order in (buy, sell):
             _take_back(orders, order, match.qty, reason)
     else:

@@ -2,6 +2,7 @@
 
 from strikebook.engine.inputs import ComplexTerms, Legs
 from strikebook.engine.message import Record
+from strikebook.engine.strategies.messages import StockLimits
 
 
 class StoredTerms(Record):
@@ -10,6 +11,7 @@ class StoredTerms(Record):
     terms: ComplexTerms
     scale: int
     protected: int
+    is_held: bool
 
 
 class StoredDerived(Record):
@@ -63,5 +65,6 @@ class StockMatch(Record):
 class StoredStrategies(Record):
     listed: int
     stock: tuple[int, int]
+    stock_limits: StockLimits
     strategies: list[StoredStrategy]
     stock_matches: list[StockMatch]

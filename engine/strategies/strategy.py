@@ -141,6 +141,8 @@ class ComplexOrder(Order):
         """The signed factor between the legs as its member wrote them and the strategy's."""
         self.protected = OUT_OF_REACH
         """Its MSPP."""
+        self.is_held = False
+        """A short sale that the price test refused. It waits for the stock to move."""
 
     def label(self) -> str:
         """What trades call it."""
@@ -148,6 +150,23 @@ class ComplexOrder(Order):
 
     def may_leg(self) -> bool:
         return not (self.is_dnl or self.is_equote or self.tif == "aoc")
+
+
+class StandIn(Order):
+    """One leg of a complex order's execution, as an order in its series."""
+
+    def __init__(
+        self, order: ComplexOrder, home: BookSide, ratio: int, qty: int, rank: int, net: int
+    ) -> None:
+        super().__init__(home, order.member, order.label(), order.origin)
+        self.size = order.size * ratio
+        self.qty = qty * ratio
+        self.limit = rank
+        self.slack = (order.limit - net) * qty
+        self.is_market = order.is_market
+        self.directed = order.directed
+        self.received = order.received
+        self.is_noted = True  # the order monitor hears of the complex order instead
 
 
 class Derived(Entry):

@@ -3,6 +3,7 @@
 from strikebook.engine.book import Book, BookSide, Entry, Order
 from strikebook.engine.inputs import ReplaceOrder
 from strikebook.engine.reasons import Reason
+from strikebook.engine.strategies.messages import StockLimits
 from strikebook.engine.strategies.stored import StockMatch
 from strikebook.engine.strategies.strategy import Strategy
 
@@ -17,6 +18,7 @@ class StrategyTable:
         """Series that complex interest has traded in or left, whose managed interest may move."""
         self.stock_bid = 0
         self.stock_ask = 0
+        self.stock_limits = StockLimits()
         self.stock_matches: dict[int, StockMatch] = {}
 
     def fill_derived(self, incoming: Entry, side: BookSide) -> None:

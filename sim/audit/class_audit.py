@@ -206,6 +206,9 @@ class ClassAudit:
     def _rejected(self, answer: Rejected) -> None:
         if answer.index is None:
             self._passed(answer.ref)
+        elif isinstance(quote := self.requests.get(answer.ref), ComplexQuote):
+            sides = [side for at, side in enumerate(quote.sides) if at != answer.index]
+            self.requests[answer.ref] = ComplexQuote(quote.ref, quote.member, quote.legs, sides)
         else:
             self._quoted(answer.ref, answer.index, 1, False)
 

@@ -17,6 +17,7 @@ from strikebook.actors.messages import (
 from strikebook.engine.events import Exposure
 from strikebook.engine.inputs import Deviate
 from strikebook.engine.prices import MAX_PRICE
+from strikebook.engine.strategies.messages import StockLimits
 from strikebook.sim import values
 from strikebook.sim.records.recorder import COLUMNS
 from strikebook.sim.scenario.listings import Action, sending
@@ -47,9 +48,13 @@ class Staff:
             stage.out.send(self.directory.halts(), Underlying(symbol, news, since, quote))
             broker = stage.brokers[symbol]
             broker.bid = broker.bid if quote is None else quote[0]
-            broker.is_restricted |= news == "ssr"
+            before = broker.limits
+            low, high = before.low, before.high
             if news == "normal" or prices.keys() & {"low", "high"}:
-                broker.bands = (prices.get("low", 0), prices.get("high", MAX_PRICE))
+                low, high = prices.get("low", 0), prices.get("high", MAX_PRICE)
+            broker.limits = StockLimits(before.is_restricted or news == "ssr", low, high)
+            if broker.limits != before:
+                stage.tell_later(self.directory.option_class(symbol), broker.limits)
 
         return tell
 

@@ -87,6 +87,11 @@ class Stage:
             self._names[symbol] = StrategyNames(symbol, self.series.get(symbol, []))
         return self._names[symbol]
 
+    def tell_later(self, address: str, message: Message) -> None:
+        """Once what has been sent so far has landed, so that the two do not race."""
+        self._exchange()
+        self.out.send(address, message)
+
     def kill(self, machine: str) -> None:
         """Kill its primary, and wait until it has been through failover and is home again."""
         runtime = self.runtime

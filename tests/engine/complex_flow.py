@@ -10,6 +10,7 @@ from tests.engine.flow import MAKERS, MARKETS, Flow
 
 CENTRES = (298, 200, 6, 120)
 STOCK_CENTS = 5_000
+REPORTS = (("",), ("",), ("no",), ("short", True))
 STRATEGIES = (
     [(0, 1), (1, -1)],
     [(1, 2), (0, -2)],
@@ -105,9 +106,7 @@ class ComplexFlow(Flow):
 
     def stock(self):
         if self.stock_orders:
-            return [
-                StockReport(self.stock_orders.pop(0).number, self.random.choice(("", "", "no")))
-            ]
+            return [StockReport(self.stock_orders.pop(0).number, *self.random.choice(REPORTS))]
         bid = (STOCK_CENTS + self.random.randint(-2, 2)) * CENT
         return [StockQuote(bid, bid + 2 * CENT)]
 
