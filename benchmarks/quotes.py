@@ -106,6 +106,7 @@ def time_pass(before: list[Message], quotes: list[Message]) -> tuple[float, int]
     now = 1_799_073_000 * 1000 * MILLISECOND
     for message in before:
         engine.handle(now, message)
+    gc.collect()  # of the pass before
     start = time.process_time()
     for message in quotes:
         now += MILLISECOND // 10

@@ -16,8 +16,9 @@ CLASS = "emerald.class.XAAA"
 
 
 def small_config(**tables):
-    brief = {"failover": {"fsync": True}, "events": [{"kind": "close", "at": 0.4}]}
-    return values.override(config.load("search"), brief | tables)
+    brief = {"events": [{"kind": "close", "at": 0.4}], "market": {"expiries": 1, "strikes": 2}}
+    small = values.override(config.load("search"), brief)
+    return values.override(small, {"failover": {"fsync": True}, **tables})
 
 
 class Rig:

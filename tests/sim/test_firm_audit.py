@@ -49,7 +49,8 @@ FAULTS = {
 def checks_failed():
     tables = {
         "failover": {"enabled": False},
-        "limits": {"rpm_contracts": "150/1s", "max_orders": 30},
+        "limits": {"rpm_orders": "60/2s", "rpm_warning": 50, "max_orders": 32},
+        "arm": {"arm_percent": 30},
         "market": {"order_share": 0.6},
     }
     settings = values.override(config.load("search"), tables)
