@@ -4,10 +4,12 @@ from strikebook.engine.prices import NO_RANK, OUT_OF_REACH
 
 
 class Band:
-    """Bounds on ranks: `low` on the best that is not derived, `high` on the best of all."""
+    """Bounds on ranks: `low` on the best that is not derived, `high` on the best of all.
 
-    def __init__(self, strategy: int) -> None:
-        self.strategy = strategy
+    A strategy has one for each side of each leg. A side is one itself, within all of theirs.
+    """
+
+    def __init__(self) -> None:
         self.low = NO_RANK
         self.high = OUT_OF_REACH
         self.away_low = NO_RANK
@@ -21,14 +23,6 @@ class Band:
         self.high = min(self.high, other.high)
         self.away_low = max(self.away_low, other.away_low)
         self.away_high = min(self.away_high, other.away_high)
-
-
-class Bands(Band):
-    """Every strategy's band on one side. Its own bounds lie within all of theirs."""
-
-    def __init__(self) -> None:
-        super().__init__(-1)
-        self.members: list[Band] = []
 
     def widen(self) -> None:
         self.low = self.away_low = NO_RANK

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from strikebook.engine.away import AwaySide
-from strikebook.engine.band import Bands
+from strikebook.engine.band import Band
 from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL, slot_of
 from strikebook.engine.reasons import Reason
 
@@ -118,10 +118,11 @@ class Display:
         self.has_public = False
 
 
-class BookSide:
+class BookSide(Band):
     opposite: BookSide
 
     def __init__(self, book: Book, series: int, side: int) -> None:
+        super().__init__()
         self.book = book
         self.side = side
         self.slot = slot_of(series, side)
@@ -138,7 +139,8 @@ class BookSide:
         self.derived = 0
         self.reserved = 0
         """The contracts here that derived orders in other series count on."""
-        self.bands: Bands | None = None
+        self.watcher: Band | None = None
+        """The first of the strategies' bands, each of which names the next."""
         self.away = AwaySide()
         self.published = Display()
         self.measured_qty = 0

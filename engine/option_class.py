@@ -203,7 +203,7 @@ class OptionClass:
                 side.away.update(sides[at + 2 : end])
                 if side.away.best != best:
                     self.tape.away_moved(side)
-                elif side.bands is not None:
+                elif side.watcher is not None:
                     self.tape.touch(book)  # the ixABBO goes by every away quote
                 at = end
             follow_away_markets(market, book, was_crossed)

@@ -199,7 +199,7 @@ def _start(market: Market, auction: Auction, request: PairedOrder) -> None:
         market.auctions[book.series] = auction
         market.wake_at(auction.ends_at)
         book.is_busy = True
-        if book.bids.bands is not None:
+        if book.bids.watcher is not None:
             market.tape.touch(book)
         started = AuctionStarted(
             book.series, agency.home.side, agency.qty, request.price, request.kind

@@ -118,6 +118,8 @@ def _refresh_one(market: Market, strategy: Strategy, side: int, leg: int) -> Non
     if shown != NO_RANK and shown >= _best_shown_beside(home, old):
         wanted = _size_to_derive(resting, net)
         units = min(wanted, _spare(backing, old) // other.ratio)
+    if old is not None and units == old.qty and strategy.derivations < MOST_DERIVATIONS:
+        _reprice(market, old, rank, shown)
     is_in_place = old is not None and old.rank == rank and old.shown == shown and units <= old.qty
     if old is not None and (old.qty > units or not is_in_place):
         _cut(market, old, old.qty - units if is_in_place else old.qty)
@@ -133,6 +135,16 @@ def _refresh_one(market: Market, strategy: Strategy, side: int, leg: int) -> Non
         market.receive(derived)
         place(derived, rank, shown)
         market.tape.touch(home.book)
+
+
+def _reprice(market: Market, derived: Derived, rank: int, shown: int) -> None:
+    """The common change. It keeps what it has reserved."""
+    if rank != derived.rank or shown != derived.shown:
+        derived.strategy.derivations += 1
+        derived.limit = rank
+        market.receive(derived)
+        derived.home.move(derived, rank, shown, AT_LIMIT)
+        _changed(market, derived.home.book)
 
 
 def _prices(market: Market, home: BookSide, rank: int) -> tuple[int, int]:
@@ -197,10 +209,13 @@ def _size_to_derive(resting: BookSide, net: int) -> int:
 def _cut(market: Market, derived: Derived, units: int) -> None:
     derived.home.reduce(derived, units)
     derived.backing.reserved -= units * derived.ratio
-    book = derived.home.book
-    market.tape.touch(book)
+    _changed(market, derived.home.book)
     market.tape.touch(derived.backing.book)  # for those that wait for the size it had reserved
     if derived.qty == 0:
         derived.strategy.derived.remove(derived)
-        if book.managed:
-            market.strategies.unsettled.append(book)
+
+
+def _changed(market: Market, book: Book) -> None:
+    market.tape.touch(book)
+    if book.managed:
+        market.strategies.unsettled.append(book)

@@ -1,5 +1,8 @@
 """Rule 518(c)(2)(i) and (c)(5): a Strategy Book's opening, and its continual evaluation."""
 
+from operator import attrgetter
+from typing import Final
+
 from strikebook.engine import reasons
 from strikebook.engine.market import Market
 from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL, rank_of
@@ -9,6 +12,8 @@ from strikebook.engine.strategies import managed_interest as managed
 from strikebook.engine.strategies.auction_price import Clearing, clear
 from strikebook.engine.strategies.messages import StrategyPublished
 from strikebook.engine.strategies.strategy import ComplexOrder, Strategy
+
+NUMBER: Final = attrgetter("number")
 
 
 def follow(market: Market) -> None:
@@ -29,12 +34,13 @@ def follow(market: Market) -> None:
                 strategy.is_calm = False
                 watching.call(strategy, due)
             else:
-                watching.wake(market, book.bids, due)
-                watching.wake(market, book.asks, due)
+                watching.wake(book.bids, due)
+                watching.wake(book.asks, due)
         if not due:
             break
-        for number in sorted([strategy.number for strategy in due]):
-            strategy = market.strategies.by_number[number]
+        if len(due) > 1:
+            due.sort(key=NUMBER)  # so that every copy of the class takes them in one order
+        for strategy in due:
             strategy.is_due = False
             # A change to its own book since it was called rules the short way out too.
             if strategy.book.is_touched or not watching.skim(market, strategy):

@@ -9,7 +9,7 @@ from strikebook.engine.strategies.stored import (
     StoredStrategies,
     StoredStrategy,
 )
-from strikebook.engine.strategies.strategy import Derived, Exposure, Strategy
+from strikebook.engine.strategies.strategy import Derived, Exposure, Strategy, Watch
 
 
 def save(market: Market) -> StoredStrategies:
@@ -62,7 +62,7 @@ def _save_strategy(s: Strategy) -> StoredStrategy:
             )
             for d in s.derived
         ],
-        [(band.low, band.high, band.away_low, band.away_high) for band in s.bands],
+        [(band.low, band.high, band.away_low, band.away_high) for band in _watches(s)],
     )
 
 
@@ -88,9 +88,12 @@ def _restore_strategy(market: Market, stored: StoredStrategy) -> Strategy:
         derived.place(order, d.rank, d.shown)
     if stored.bands:
         watching.register(s)
-    for at, band in enumerate(s.bands):
+    for at, band in enumerate(_watches(s)):
         band.low, band.high, band.away_low, band.away_high = stored.bands[at]
-        bands = s.legs[at // 2].home(at % 2).bands
-        assert bands is not None
-        bands.narrow_to(band)
+        s.legs[at // 2].home(at % 2).narrow_to(band)
     return s
+
+
+def _watches(strategy: Strategy) -> list[Watch]:
+    legs = strategy.legs if strategy.is_watching else []
+    return [watch for leg in legs for watch in (leg.on_buyers, leg.on_sellers)]

@@ -19,16 +19,30 @@ STOCK_STEP: Final = 100
 """$0.0001, for stock legs and for the net prices of stock-option orders."""
 
 
+class Watch(Band):
+    """A strategy's band on one side of one leg."""
+
+    def __init__(self, strategy: Strategy) -> None:
+        super().__init__()
+        self.strategy = strategy
+        self.next: Watch | None = None
+
+
 class Component:
-    def __init__(self, book: Book, ratio: int) -> None:
+    def __init__(self, strategy: Strategy, book: Book, ratio: int) -> None:
         self.book = book
         self.ratio = abs(ratio)
         self.buyers = book.bids if ratio > 0 else book.asks
         """The side of its series that a buyer of the strategy is on."""
         self.sellers = self.buyers.opposite
+        self.on_buyers = Watch(strategy)
+        self.on_sellers = Watch(strategy)
 
     def home(self, side: int) -> BookSide:
         return self.buyers if side == BUY else self.sellers
+
+    def watch(self, side: int) -> Watch:
+        return self.on_buyers if side == BUY else self.on_sellers
 
 
 class Implied:
@@ -62,7 +76,7 @@ class Strategy:
         options = [(books[series], ratio) for series, ratio in legs if series != STOCK]
         self.number = number
         self.terms = legs
-        self.legs = [Component(book, ratio) for book, ratio in options]
+        self.legs = [Component(self, book, ratio) for book, ratio in options]
         self.shares: int = sum([ratio for series, ratio in legs if series == STOCK])
         self.contracts = sum([leg.ratio for leg in self.legs])
         self.step = STOCK_STEP if self.shares else CENT
@@ -99,8 +113,8 @@ class Strategy:
         self.derived: list[Derived] = []
         self.derivations = 0
         """How often its derived orders were placed in this input."""
-        self.bands: list[Band] = []
-        """While it holds interest: for the buyers' and the sellers' side of each leg."""
+        self.is_watching = False
+        """While it holds interest."""
         self.published = [Display(), Display()]
         self.is_due = False
 

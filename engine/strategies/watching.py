@@ -11,12 +11,12 @@ the other side's.
 
 from typing import Final
 
-from strikebook.engine.band import Band, Bands
+from strikebook.engine.band import Band
 from strikebook.engine.book import BookSide
 from strikebook.engine.market import Market
 from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL
 from strikebook.engine.strategies import derived, implied
-from strikebook.engine.strategies.strategy import Strategy
+from strikebook.engine.strategies.strategy import Strategy, Watch
 
 ALWAYS: Final = -1
 """The slack of a strategy that any change in a leg concerns, even one in size alone."""
@@ -27,7 +27,7 @@ def watch(market: Market, strategy: Strategy) -> None:
     if strategy.is_idle():
         _forget(strategy)
         return
-    if not strategy.bands:
+    if not strategy.is_watching:
         register(strategy)
     is_trading = strategy.is_open and not (strategy.is_suspended or strategy.is_in_auction())
     is_calm = is_trading and not (strategy.has_managed or strategy.book.is_crossed())
@@ -48,19 +48,16 @@ def skim(market: Market, strategy: Strategy) -> bool:
 
 
 def register(strategy: Strategy) -> None:
+    strategy.is_watching = True
     for leg in strategy.legs:
-        for home in (leg.buyers, leg.sellers):
-            bands = home.bands or Bands()
-            home.bands = bands
-            band = Band(strategy.number)
-            bands.members.append(band)
-            strategy.bands.append(band)
+        for side in range(2):
+            leg.watch(side).next = _first(leg.home(side))
+            leg.home(side).watcher = leg.watch(side)
 
 
-def wake(market: Market, home: BookSide, due: list[Strategy]) -> None:
+def wake(home: BookSide, due: list[Strategy]) -> None:
     """Add the strategies whose bands this side has left. Their new ones narrow the side's again."""
-    bands = home.bands
-    if bands is None:
+    if home.watcher is None:
         return
     best = home.best
     real = home.best_real()
@@ -68,14 +65,16 @@ def wake(market: Market, home: BookSide, due: list[Strategy]) -> None:
     is_plain = home.undisplayed == 0 and not home.book.is_busy
     if home.reserved and home.size_at_best_real() < home.reserved:
         is_plain = False
-    if is_plain and bands.holds(real, best, away):
+    if is_plain and home.holds(real, best, away):
         return
-    bands.widen()
-    for band in bands.members:
-        if is_plain and band.holds(real, best, away):
-            bands.narrow_to(band)
+    home.widen()
+    watch = _first(home)
+    while watch is not None:
+        if is_plain and watch.holds(real, best, away):
+            home.narrow_to(watch)
         else:
-            call(market.strategies.by_number[band.strategy], due)
+            call(watch.strategy, due)
+        watch = watch.next
 
 
 def call(strategy: Strategy, due: list[Strategy]) -> None:
@@ -84,31 +83,40 @@ def call(strategy: Strategy, due: list[Strategy]) -> None:
         due.append(strategy)
 
 
+def _first(home: BookSide) -> Watch | None:
+    watch = home.watcher
+    return watch if isinstance(watch, Watch) else None
+
+
 def _forget(strategy: Strategy) -> None:
-    for at, band in enumerate(strategy.bands):
-        home = strategy.legs[at // 2].home(at % 2)
-        assert home.bands is not None
-        home.bands.members.remove(band)
-        if not home.bands.members:
-            home.bands = None
-    strategy.bands = []
+    for leg in strategy.legs if strategy.is_watching else []:
+        for side in range(2):
+            home, watch = leg.home(side), leg.watch(side)
+            before = _first(home)
+            while before is not None and before.next is not watch:
+                before = before.next
+            if before is None:
+                home.watcher = watch.next
+            else:
+                before.next = watch.next
+    strategy.is_watching = False
     strategy.is_calm = False
 
 
 def _measure(market: Market, strategy: Strategy) -> bool:
     """Set each side's slack before it trades or starts an auction; say whether both have some."""
     for leg in strategy.legs:
-        book = leg.book
-        if book.is_busy or book.bids.undisplayed or book.asks.undisplayed:
+        if leg.book.is_busy or leg.buyers.undisplayed or leg.sellers.undisplayed:
             return False
-        if _width(book.bids) > market.quote_width:
+        if _width(leg.buyers) > market.quote_width:
             return False
     strategy.bids.slack = _slack(market, strategy, strategy.book.bids)
     strategy.asks.slack = _slack(market, strategy, strategy.book.asks)
     return strategy.bids.slack >= 0 and strategy.asks.slack >= 0
 
 
-def _width(bids: BookSide) -> int:
+def _width(home: BookSide) -> int:
+    bids = home if home.side == BUY else home.opposite
     return -bids.opposite.best_real() - max(0, bids.best_real())
 
 
@@ -139,24 +147,19 @@ def _set_bands(market: Market, strategy: Strategy) -> None:
         sellers = _with_derived(market, strategy, SELL) // strategy.contracts
     if buyers < 0 or sellers < 0:
         buyers = sellers = ALWAYS
-    bands = strategy.bands
-    at = 0
     for leg in strategy.legs:
-        narrow = max(0, market.quote_width - _width(leg.book.bids)) // 2
-        _span(bands[at], leg.buyers, min(buyers, narrow), sellers)
-        _span(bands[at + 1], leg.sellers, min(sellers, narrow), buyers)
-        at += 2
+        narrow = max(0, market.quote_width - _width(leg.buyers)) // 2
+        _span(leg.on_buyers, leg.buyers, min(buyers, narrow), sellers)
+        _span(leg.on_sellers, leg.sellers, min(sellers, narrow), buyers)
     for order in strategy.derived:
-        backing = bands[2 * (1 - order.leg) + 1 - order.side]
+        backing = strategy.legs[1 - order.leg].watch(1 - order.side)
         backing.low = max(backing.low, order.backing.best_real())
         backing.high = min(backing.high, order.backing.best)
-        own = bands[2 * order.leg + order.side]
+        own = strategy.legs[order.leg].watch(order.side)
         own.high = min(own.high, order.rank)
-    at = 0
     for leg in strategy.legs:
-        _apply(bands[at], leg.buyers, len(strategy.derived) > 0)
-        _apply(bands[at + 1], leg.sellers, len(strategy.derived) > 0)
-        at += 2
+        _apply(leg.on_buyers, leg.buyers, len(strategy.derived) > 0)
+        _apply(leg.on_sellers, leg.sellers, len(strategy.derived) > 0)
 
 
 def _with_derived(market: Market, strategy: Strategy, side: int) -> int:
@@ -192,6 +195,4 @@ def _span(band: Band, home: BookSide, down: int, up: int) -> None:
 def _apply(band: Band, home: BookSide, has_derived: bool) -> None:
     if has_derived:
         band.away_low = band.away_high = home.away.best
-    bands = home.bands
-    assert bands is not None
-    bands.narrow_to(band)
+    home.narrow_to(band)
