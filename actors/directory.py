@@ -3,12 +3,15 @@
 from zlib import crc32
 
 from msgspec import Struct
+from msgspec.structs import replace
+
+STOCK_VENUE = "pearl"
 
 
 class Directory(Struct, frozen=True):
     venue: str
     outside: str
-    """Where a class's members and away markets are. `{symbol}` stands for the class."""
+    """Where a class's members and away markets are. `{symbol}` and `{venue}` stand for its own."""
     control: str
     """Who owns the clock, and hears of venue-wide events."""
     nbbo_shards: int = 1
@@ -20,6 +23,19 @@ class Directory(Struct, frozen=True):
     keeps_v1_rules: bool = True
     """Journals hold inputs, so a run stored in format 1 must go on getting the answers that it
     got, mistakes included. Its plan lacks this field; every new plan sets it to false."""
+    venues: tuple[str, ...] = ()
+    """All of the cluster's venues, where they speak to each other directly. They list the same
+    classes and series, and have the same shards."""
+
+    def at(self, venue: str) -> "Directory":
+        return replace(self, venue=venue)
+
+    def lists_stocks(self) -> bool:
+        return self.venue == STOCK_VENUE
+
+    def option_venues(self) -> list["Directory"]:
+        """Apart from this one."""
+        return [self.at(venue) for venue in self.venues if venue not in (self.venue, STOCK_VENUE)]
 
     def address(self, role: str, name: str | int) -> str:
         return f"{self.venue}.{role}.{name}"
@@ -31,7 +47,7 @@ class Directory(Struct, frozen=True):
         return address.split(".", 2)[2]
 
     def outside_of(self, symbol: str) -> str:
-        return self.outside.format(symbol=symbol)
+        return self.outside.format(symbol=symbol, venue=self.venue)
 
     def nbbo(self, symbol: str) -> str:
         return self._shard("nbbo", symbol)

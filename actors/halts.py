@@ -119,6 +119,8 @@ class Halts(RecordMachine):
         symbol, status = news.symbol, self.state.classes[news.symbol]
         if news.quote is not None:
             out.send(self.directory.option_class(symbol), StockQuote(*news.quote))
+        if news.limits is not None:
+            out.send(self.directory.option_class(symbol), news.limits)
         if news.news in ("halt", "pause"):
             self._change(symbol, news.news, True, out, news.since)
         elif news.news in ("open", "resume"):

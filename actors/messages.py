@@ -5,6 +5,7 @@ from typing import Literal
 from strikebook.engine.events import Exposure
 from strikebook.engine.message import Event, Message
 from strikebook.engine.settings import ArmSettings, OrderLimits, Price, Role, VenueSettings
+from strikebook.engine.strategies.messages import StockLimits
 
 StockNews = Literal[
     "open", "halt", "pause", "resume", "limit-state", "straddle", "normal", "ssr", "quote"
@@ -132,6 +133,7 @@ class Underlying(Message):
     """When a halt began, if that was before this news."""
     quote: tuple[Price, Price] | None = None
     """The stock's national best bid and offer, where the news has them."""
+    limits: StockLimits | None = None
 
 
 class ManualHalt(Message):

@@ -61,4 +61,4 @@ class Emerald(Rulebook):
         return order.origin <= PUBLIC_CUSTOMER
 
 
-RULEBOOKS: Final[dict[str, Rulebook]] = {"emerald": Emerald()}
+RULEBOOKS: Final[dict[str, Rulebook]] = {"emerald": Emerald(), "sapphire": Emerald()}

@@ -36,12 +36,20 @@ class AwayOrder(Message):
     qty: int
 
 
+class RoutedIn(AwayOrder):
+    """An ISO for a sister venue's class. `sender` is the venue that routed it."""
+
+    sender: str
+
+
 class AwayReport(Message):
     """The one answer to an ISO. Whatever it did not fill is cancelled."""
 
     number: int
     qty: int
     price: Price
+    better: list[tuple[int, Price]] = []
+    """Further sizes that a sister venue filled at other prices."""
 
 
 class SelfHelp(Event):

@@ -41,8 +41,11 @@ def match(
     market.strategies.stock_matches[number] = StockMatch(
         number, key_of(buy.member, buy.id), key_of(sell.member, sell.id), qty, price, prices, rule
     )
-    mark = (sell if strategy.shares > 0 else buy).terms.mark
-    market.tape.events.append(StockOrder(number, abs(strategy.shares) * qty, prices[-1], mark))
+    buyer, seller = (buy, sell) if strategy.shares > 0 else (sell, buy)
+    shares = abs(strategy.shares) * qty
+    market.tape.events.append(
+        StockOrder(number, shares, prices[-1], seller.terms.mark, buyer.label(), seller.label())
+    )
 
 
 def report(

@@ -43,6 +43,14 @@ class StockLimits(Message):
     high: Price = MAX_PRICE
 
 
+class StockTerms(Message):
+    """What a stock's own venue tells those that list its options, when any of it changes."""
+
+    bid: Price
+    ask: Price
+    limits: StockLimits
+
+
 class StockOrder(Message):
     """Rule 518.01(b): both sides of a stock leg, for the broker. `mark` is the seller's."""
 
@@ -50,6 +58,8 @@ class StockOrder(Message):
     shares: int
     price: Price
     mark: str
+    buyer: str = ""
+    seller: str = ""
 
 
 class StockReport(Message):

@@ -14,10 +14,10 @@ from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.engine.inputs import ListClass
 from strikebook.engine.message import Message
 from strikebook.routing.messages import AwayOrder
-from strikebook.sim.audit.class_audit import ClassAudit
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.audit.firm_audit import FirmAudit
 from strikebook.sim.audit.ledger import Findings
+from strikebook.sim.audit.venues import audit_for
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import conductor_of
 from strikebook.sim.watcher import Watcher
@@ -90,7 +90,7 @@ def _audit_class(
     """Say whether its record is whole."""
     config = msgpack.decode(spec.config, type=CrowdConfig)
     findings = result.findings
-    check = ClassAudit(findings, firms.tally, config.symbol)
+    check = audit_for(config.directory.venue, findings, firms.tally, config.symbol)
     check.sent([ListClass(config.rules)])
     decode = packet_decoder().decode
     isos = 0

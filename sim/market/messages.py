@@ -132,6 +132,12 @@ class RoundDone(Message):
     trades: int
 
 
+class Spot(Message):
+    """A stock's price on its own venue, for those who trade its options."""
+
+    price: int
+
+
 class Progress(Message):
     started: int
     done: int

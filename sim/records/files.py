@@ -20,7 +20,7 @@ from strikebook.sim.watcher import Watcher
 
 def write_records(disk: FileDisk, plan: Plan, watcher: Watcher) -> list[Path]:
     paths = {name: disk.root / "records" / f"{name}.csv" for name in COLUMNS}
-    recorder = Recorder()
+    recorder = Recorder("emerald")
     recorder.clearing_numbers.update(CLEARING_NUMBERS)
     decode = packet_decoder().decode
     crowds = [spec for spec in plan.machines.values() if spec.role == PARTICIPANTS]

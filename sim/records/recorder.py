@@ -8,9 +8,9 @@ from strikebook.engine.events import Accepted, Adjusted, Booked, Fill, Nullified
 from strikebook.engine.inputs import BulkQuote, ListClass
 from strikebook.engine.message import Message
 from strikebook.engine.prices import SECOND, format_price
-from strikebook.sim.audit.class_audit import ClassAudit
 from strikebook.sim.audit.firm_audit import FirmAudit
 from strikebook.sim.audit.ledger import Findings, OrderRecord
+from strikebook.sim.audit.venues import audit_for
 from strikebook.sim.printing import SIDES, Record, format_time
 from strikebook.sim.records import liquidity_takers
 from strikebook.sim.records.liquidity_takers import Arrival, LiquidityTakers
@@ -32,7 +32,8 @@ COLUMNS = {
 
 
 class Recorder:
-    def __init__(self) -> None:
+    def __init__(self, venue: str) -> None:
+        self.venue = venue
         self.findings = Findings()
         self.firms = FirmAudit(self.findings)
         self.clearing_numbers: dict[str, str] = {}
@@ -97,7 +98,7 @@ class ClassRecorder:
     def __init__(self, recorder: Recorder, symbol: str) -> None:
         self.recorder = recorder
         self.symbol = symbol
-        self.audit = ClassAudit(recorder.findings, recorder.firms.tally, symbol)
+        self.audit = audit_for(recorder.venue, recorder.findings, recorder.firms.tally, symbol)
         self.obligations = Obligations(self.audit)
         self.takers = LiquidityTakers(self.audit.market, recorder.streams["liquidity-takers"])
         self.arrivals: dict[str, Arrival] = {}

@@ -1,6 +1,7 @@
 """Plays a scenario on a fresh exchange, and checks its expectations."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from strikebook.sim.scenario.expectations import differences, written
 from strikebook.sim.scenario.port import PORT
 from strikebook.sim.scenario.script import Script, Step
 from strikebook.sim.scenario.stage import Stage
+from strikebook.sim.scenario.world import World
 
 MOST_CLASS_ACTORS = 16
 
@@ -29,21 +31,27 @@ class Mismatch(NamedTuple):
 
 
 def play(script: Script, runtime: Runtime, audits: bool = False) -> Iterator[Record | Mismatch]:
-    listings = script.trading.listings
-    symbols = list(listings.classes)
-    machines = venue_machines(listings.directory, symbols, -(-len(symbols) // MOST_CLASS_ACTORS))
-    port = MachineSpec(PORT, PORT, b"", PORT)
-    runtime.start(place([port, *machines], 1, Failover(fsync=False)))
+    machines = [MachineSpec(PORT, PORT, b"", PORT)]
+    for venue in script.venues.values():
+        symbols = list(venue.listings.classes)
+        per_actor = -(-len(symbols) // MOST_CLASS_ACTORS)
+        machines += venue_machines(venue.listings.directory, symbols, per_actor)
+    runtime.start(place(machines, 1, Failover(fsync=False)))
     runtime.converge()
-    stage = Stage(runtime, listings.directory, listings.names)
+    world = World(runtime)
+    stages = {
+        name: Stage(world, venue.listings.directory, venue.listings.names)
+        for name, venue in script.venues.items()
+    }
     for step in script.steps:
-        records = stage.play(step.action)
+        records = world.play(partial(step.action, stages[step.venue]))
         yield from ({"file": script.path, "line": step.line, **record} for record in records)
         if script.has_expectations:
-            yield from _check(script, step, stage, records)
-    stage.recorder.firms.finish()
-    if audits and (violations := stage.recorder.findings.violations):
-        yield Mismatch(f"{script.path}: the audit", [], violations)
+            yield from _check(script, step, stages[step.venue], records)
+    for stage in stages.values():
+        stage.recorder.firms.finish()
+        if audits and (violations := stage.recorder.findings.violations):
+            yield Mismatch(f"{script.path}: the audit", [], violations)
     runtime.stop()
     runtime.erase()
 
@@ -51,9 +59,9 @@ def play(script: Script, runtime: Runtime, audits: bool = False) -> Iterator[Rec
 def _check(script: Script, step: Step, stage: Stage, records: list[Record]) -> Iterator[Mismatch]:
     if found := differences(step.expected, records):
         yield Mismatch(f"{script.path} line {step.line}: {step.text}", *found)
+    venue = script.venues[step.venue]
     for line, name, expected in step.expected.tops:
-        trading = script.trading
-        (top,) = stage.play(trading.showing(trading.listings.series[name]))
+        (top,) = stage.world.play(partial(venue.showing(venue.listings.series[name]), stage))
         if written(top) != expected:
             yield Mismatch(
                 f"{script.path} line {line}: after {step.text}", [expected], [written(top)]

@@ -7,14 +7,13 @@ from datetime import time
 
 from strikebook.cluster.errors import BadInput
 from strikebook.engine.prices import format_price
-from strikebook.engine.rulebook import RULEBOOKS
 from strikebook.sim import values
 from strikebook.sim.printing import event_names
 from strikebook.sim.records.recorder import COLUMNS
+from strikebook.sim.scenario import equities
 from strikebook.sim.scenario.expectations import FORMS, Expected, read_event, written_side
-from strikebook.sim.scenario.listings import Action, Listings
+from strikebook.sim.scenario.listings import Action
 from strikebook.sim.scenario.staff import Staff
-from strikebook.sim.scenario.stage import Stage
 from strikebook.sim.scenario.trading import QUOTE_SIDES, Trading, read_side
 from strikebook.sim.scenario.words import Words
 from strikebook.sim.text_file import read_text
@@ -61,15 +60,19 @@ USAGE = {
     "show": "show SERIES",
     "kill": "kill CLASS|nbbo|router|order-monitor|arm|halts",
     "expect": "expect EVENT ...",
+} | equities.USAGE
+VENUES: dict[str, Callable[[str], Trading]] = {
+    "emerald": Trading,
+    "sapphire": Trading,
+    "pearl": equities.Equities,
 }
-NOT_BUILT = ("stock",)
-VENUES = ("emerald", "sapphire", "pearl")
 
 
 @dataclass
 class Step:
     line: int
     text: str
+    venue: str
     action: Action
     expected: Expected = field(default_factory=Expected)
 
@@ -79,6 +82,7 @@ class Script:
         self.path = path
         self.steps: list[Step] = []
         self.has_expectations = False
+        self.venues: dict[str, Trading] = {}
         self._trading: Trading | None = None
         self._waited = 0
         text = read_text(path, MOST_BYTES) if text is None else text
@@ -99,8 +103,6 @@ class Script:
         return self._trading
 
     def _read(self, number: int, line: list[str]) -> None:
-        if line[0].lower() in NOT_BUILT:
-            raise ValueError(f"this release does not have the `{line[0].lower()}` command")
         verb = values.choice("command", line[0], USAGE)
         words = Words(line[1:], USAGE[verb])
         if verb == "expect":
@@ -109,45 +111,36 @@ class Script:
             if values.whole_number("version", words.take("number")) != VERSION:
                 raise ValueError(f"this release reads scenarios of version {VERSION}")
         else:
-            self.steps.append(Step(number, " ".join(line), self._command(verb)(words)))
+            action = self._command(verb)(words)
+            self.steps.append(Step(number, " ".join(line), self.trading.directory.venue, action))
         words.end()
 
     def _command(self, verb: str) -> Callable[[Words], Action]:
         if verb == "venue":
             return self._venue
-        trading = self.trading
-        listings = trading.listings
-        commands: dict[str, Callable[[Words], Action]] = {
-            "set": listings.set,
-            "class": listings.list_class,
-            "series": listings.list_series,
-            "strategy": listings.define_strategy,
-            "member": listings.add_member,
-            "open": lambda _: Stage.open,
-            "wait": self._wait,
-            "arm": trading.set_arm,
-        }
-        method = verb.replace("-", "_")
-        return (
-            commands.get(verb) or getattr(trading, method, None) or getattr(Staff(trading), method)
-        )
+        if verb == "wait":
+            return self._wait
+        command = self.trading.command(verb, Staff(self.trading))
+        if command is None:
+            raise ValueError(f"{self.trading.directory.venue} has no `{verb}` command")
+        return command
 
     def _venue(self, words: Words) -> Action:
         venue = words.keyword("venue", VENUES)
-        if venue not in RULEBOOKS:
-            raise ValueError(f"this release does not have the venue {venue}")
-        self._trading = self._trading or Trading(Listings(venue))
+        if venue not in self.venues:
+            self.venues[venue] = VENUES[venue](venue)
+        self._trading = self.venues[venue]
         return lambda _: None
 
     def _wait(self, words: Words) -> Action:
         text = words.take("duration")
         if re.fullmatch(r"([01][0-9]|2[0-3])(:[0-5][0-9]){1,2}", text):
-            return lambda stage: stage.wait_until(time.fromisoformat(text))
+            return lambda stage: stage.world.wait_until(time.fromisoformat(text))
         length = values.duration("wait", text)
         self._waited += length
         if self._waited > LONGEST_RUN:
             raise ValueError("a scenario waits 50 years at most")
-        return lambda stage: stage.wait(length)
+        return lambda stage: stage.world.wait(length)
 
     def _expect(self, number: int, words: Words) -> None:
         listings = self.trading.listings

@@ -8,6 +8,7 @@ from strikebook.actors.messages import (
     ManualHalt,
     MassCancel,
     MassPull,
+    OpenAll,
     Reset,
     RestrictGiveUp,
     StockNews,
@@ -45,7 +46,6 @@ class Staff:
 
         def tell(stage: Stage) -> None:
             since = stage.out.now - ago if ago else 0
-            stage.out.send(self.directory.halts(), Underlying(symbol, news, since, quote))
             broker = stage.brokers[symbol]
             broker.bid = broker.bid if quote is None else quote[0]
             before = broker.limits
@@ -53,8 +53,8 @@ class Staff:
             if news == "normal" or prices.keys() & {"low", "high"}:
                 low, high = prices.get("low", 0), prices.get("high", MAX_PRICE)
             broker.limits = StockLimits(before.is_restricted or news == "ssr", low, high)
-            if broker.limits != before:
-                stage.tell_later(self.directory.option_class(symbol), broker.limits)
+            limits = None if broker.limits == before else broker.limits
+            stage.out.send(self.directory.halts(), Underlying(symbol, news, since, quote, limits))
 
         return tell
 
@@ -74,6 +74,13 @@ class Staff:
         if value <= 0 or close <= 0:
             raise ValueError(f"both values must be above 0; expected: {words.usage}")
         return sending((self.directory.halts(), IndexLevel(value, close)))
+
+    def open(self, words: Words) -> Action:
+        def start(stage: Stage) -> None:
+            stage.world.wait_for_the_opening()
+            stage.out.send(self.directory.halts(), OpenAll())
+
+        return start
 
     def halt(self, words: Words) -> Action:
         return sending((self.directory.halts(), ManualHalt(self._class_or_all(words), True)))
@@ -143,7 +150,7 @@ class Staff:
         name = words.known("class or role", [*self.listings.classes, *roles])
         is_class = name in self.listings.classes
         machine = self.directory.option_class(name) if is_class else self.directory.shards(name)[0]
-        return lambda stage: stage.kill(machine)
+        return lambda stage: stage.world.kill(machine)
 
     def _class_or_all(self, words: Words) -> str | None:
         return words.known("class", self.listings.classes) if words.left else None

@@ -1,5 +1,6 @@
 """The scenario commands by which members and away markets act."""
 
+from collections.abc import Callable
 from itertools import count
 from typing import Any, NamedTuple, get_args
 
@@ -40,12 +41,26 @@ class Owner(NamedTuple):
 
 
 class Trading:
-    def __init__(self, listings: Listings) -> None:
-        self.listings = listings
-        self.directory = listings.directory
+    def __init__(self, venue: str) -> None:
+        self.listings = Listings(venue)
+        self.directory = self.listings.directory
         self.refs = count(1)
         self.owners: dict[str, Owner] = {}
         self.arm: dict[tuple[str, str], ArmSettings] = {}
+
+    def command(self, verb: str, staff: object) -> Callable[[Words], Action] | None:
+        """How this venue reads a line that starts with this word, if it has such a command."""
+        listings = self.listings
+        commands: dict[str, Callable[[Words], Action]] = {
+            "set": listings.set,
+            "class": listings.list_class,
+            "series": listings.list_series,
+            "strategy": listings.define_strategy,
+            "member": listings.add_member,
+            "arm": self.set_arm,
+        }
+        method = verb.replace("-", "_")
+        return commands.get(verb) or getattr(self, method, None) or getattr(staff, method, None)
 
     def order(self, words: Words) -> Action:
         id, member, side, qty, series = self._terms(words)
