@@ -23,6 +23,7 @@ from strikebook.actors.rates import Window, monitors_for
 from strikebook.actors.used_ids import UsedIds, claim
 from strikebook.engine import reasons
 from strikebook.engine.events import Accepted, OrderState, Rejected
+from strikebook.engine.floor.messages import FloorTrade
 from strikebook.engine.inputs import CancelAll, CancelOrder, NewOrder, PairedOrder, ReplaceOrder
 from strikebook.engine.message import Message
 from strikebook.engine.prices import SECOND
@@ -67,6 +68,8 @@ class OrderMonitor(RecordMachine):
                     source,
                     Rejected(message.ref, message.member, message.id, reason.text, reason.rule),
                 )
+        elif isinstance(message, FloorTrade):
+            out.send(self.state.classes[message.symbol], message)  # behind the orders that it names
         elif isinstance(message, MassCancel):
             self._mass_cancel(source, message, out)
         elif isinstance(message, Reset):

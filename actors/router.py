@@ -5,11 +5,12 @@ from msgspec import Struct, field
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import Outbox, RecordMachine
 from strikebook.actors.messages import Configure
+from strikebook.actors.sisters import routed_in
 from strikebook.engine.events import Alarm, Sweep
 from strikebook.engine.inputs import Tick
 from strikebook.engine.message import Message
 from strikebook.engine.settings import VenueSettings
-from strikebook.routing.messages import AwayReport, SelfHelp
+from strikebook.routing.messages import AwayOrder, AwayReport, SelfHelp
 from strikebook.routing.sweeps import Sweeps
 
 
@@ -41,8 +42,8 @@ class Router(RecordMachine):
     def handle(self, source: str, message: Message, out: Outbox) -> None:
         state = self.state
         if isinstance(message, Sweep):
-            orders = state.sweeps.start(out.now, message)
-            out.send_all(self.directory.outside_of(message.symbol), orders)
+            for order in state.sweeps.start(out.now, message):
+                self._send(order, out)
         elif isinstance(message, AwayReport):
             symbol, news = state.sweeps.finish(message)
             out.send_all(self.directory.option_class(symbol), news)
@@ -54,6 +55,14 @@ class Router(RecordMachine):
             state.settings = message.settings
         else:
             super().handle(source, message, out)
+
+    def _send(self, order: AwayOrder, out: Outbox) -> None:
+        directory = self.directory
+        if order.market in directory.venues:
+            address = directory.at(order.market).option_class(order.symbol)
+            out.send(address, routed_in(order, directory.venue, order.slot))
+        else:
+            out.send(directory.outside_of(order.symbol), order)
 
     def _update_self_help(self, out: Outbox) -> None:
         before, silent = self.state.self_help, self.state.sweeps.silent_markets()

@@ -4,7 +4,7 @@ from strikebook.actors.messages import StockNews, Underlying
 from strikebook.engine.events import Halted, LimitStateChanged, Opened, Tops
 from strikebook.engine.message import Message
 from strikebook.engine.strategies.messages import StockTerms
-from strikebook.routing.messages import AwayQuotes
+from strikebook.routing.messages import AwayOrder, AwayQuotes, RoutedIn
 
 
 def quotes_of(venue: str, symbol: str, tops: Tops) -> AwayQuotes:
@@ -13,6 +13,10 @@ def quotes_of(venue: str, symbol: str, tops: Tops) -> AwayQuotes:
     return AwayQuotes(
         venue, symbol, [n for at in range(0, len(sides), 5) for n in sides[at : at + 3]]
     )
+
+
+def routed_in(order: AwayOrder, sender: str, slot: int) -> RoutedIn:
+    return RoutedIn(order.number, order.market, order.symbol, slot, order.price, order.qty, sender)
 
 
 def news_of(symbol: str, event: Message) -> Underlying | None:

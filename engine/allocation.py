@@ -140,6 +140,21 @@ def give(entry: Entry, qty: int, rule: str, shares: list[Share]) -> int:
     return qty
 
 
+def pairs(buys: list[Share], sells: list[Share]) -> list[tuple[Entry, Entry, int]]:
+    """Who trades how much with whom, for two sides' shares of one total."""
+    found: list[tuple[Entry, Entry, int]] = []
+    at = 0
+    for buy in buys:
+        while buy.qty:
+            sell = sells[at]
+            qty = min(buy.qty, sell.qty)
+            found.append((buy.entry, sell.entry, qty))
+            buy.qty -= qty
+            sell.qty -= qty
+            at += 0 if sell.qty else 1
+    return found
+
+
 def total_of(claims: list[Share]) -> int:
     total = 0
     for claim in claims:

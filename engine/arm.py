@@ -20,7 +20,9 @@ class Execution:
 
 
 class ArmCount:
-    def __init__(self, settings: ArmSettings) -> None:
+    def __init__(self, settings: ArmSettings, offsets: bool) -> None:
+        self.offsets = offsets
+        """Sapphire's Rule 517 has no net offset, and no reset on quote."""
         self.executions: list[Execution] = []
         self.percent = 0
         self.period = 0
@@ -30,7 +32,7 @@ class ArmCount:
     def configure(self, settings: ArmSettings) -> None:
         self.percent = settings.arm_percent
         self.period = settings.arm_period
-        self.resets_on_quote = settings.arm_reset_on_quote
+        self.resets_on_quote = settings.arm_reset_on_quote and self.offsets
 
     def count(self, now: int, quote: Quote, qty: int) -> bool:
         """Rule 612(b)(2): count an execution, and say whether it engages ARM."""
@@ -41,7 +43,10 @@ class ArmCount:
         return self.is_engaged()
 
     def is_engaged(self) -> bool:
-        shares = self._after_net_offset(True) + self._after_net_offset(False)
+        if self.offsets:
+            shares = self._after_net_offset(True) + self._after_net_offset(False)
+        else:
+            shares = [(execution.qty, execution.quote_size) for execution in self.executions]
         # Exact fractions are slow, so a sum rounded upwards rules most executions out first.
         at_most = 0
         for left, size in shares:

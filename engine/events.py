@@ -109,6 +109,17 @@ class Routed(Event):
     rule: str
 
 
+class IsoReceived(Event):
+    """From a sister venue, whose name is its ID. An answer with ref 0 follows."""
+
+    member: str
+    id: str
+    series: int
+    side: int
+    qty: int
+    price: Price
+
+
 class AwayFill(Event):
     member: str
     id: str

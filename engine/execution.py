@@ -9,16 +9,23 @@ from strikebook.engine.market import Market
 from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, price_of
 
 
-def protection_limit(market: Market, order: Order) -> int:
-    """Rule 515(c)(1): the furthest rank at which an order received now may trade."""
-    if not order.home.book.is_trading or not market.rulebook.is_protected(order):
+def protection_limit(market: Market, entry: Entry) -> int:
+    """Rule 515(c)(1): the furthest rank at which interest received now may trade."""
+    home = entry.home
+    if isinstance(entry, Order) and not market.rulebook.is_protected(entry):
         return OUT_OF_REACH
-    home = order.home
     reference = home.opposite.national_best()
-    if reference == NO_RANK:
+    if reference == NO_RANK or not home.book.is_trading:
         return OUT_OF_REACH
     # Where an away market crosses this side of the book, the count starts from this side's best.
-    return market.ticks.ahead(max(-reference, home.best_shown()), order.protect_mpvs)
+    return market.ticks.ahead(max(-reference, home.best_shown()), protection_steps(market, entry))
+
+
+def protection_steps(market: Market, entry: Entry) -> int:
+    if isinstance(entry, Order) and not entry.is_equote:
+        return entry.protect_mpvs
+    steps: int = market.settings.price_protection
+    return steps
 
 
 def take(market: Market, entry: Entry) -> None:
@@ -47,6 +54,13 @@ def execute(
 ) -> None:
     """Trade with one level. A `rule` that set the price is cited instead of the allocation's."""
     rank = level.rank
+    is_maker = incoming.origin == MARKET_MAKER
+    if (
+        is_maker
+        and market.rulebook.meets_self_at_execution
+        and _meets_self(market, incoming, level, price)
+    ):
+        return
     for share in market.allocation.allocate(incoming, level, at_nbbo):
         trade(market, incoming, share.entry, share.qty, price, rule or share.rule, True)
     side = incoming.home.opposite
@@ -86,8 +100,11 @@ def route_resting_with(market: Market, incoming: Order) -> None:
 
 def prevent_self_trade(market: Market, entry: Entry) -> None:
     """Rule 514(f)(2): cancel what a market maker's new interest locks or crosses of its own."""
-    if entry.origin != MARKET_MAKER:
-        return
+    if entry.origin == MARKET_MAKER and not market.rulebook.meets_self_at_execution:
+        cancel_own_crossed(market, entry)
+
+
+def cancel_own_crossed(market: Market, entry: Entry) -> None:
     opposite = entry.home.opposite
     if opposite.maker_orders:
         for resting in opposite.entries():
@@ -97,6 +114,24 @@ def prevent_self_trade(market: Market, entry: Entry) -> None:
     maker = market.makers.get(entry.member)
     if maker is not None:
         _cancel_if_crossed(market, maker.quote_on(opposite), entry)
+
+
+def _meets_self(market: Market, incoming: Entry, level: Level, price: int) -> bool:
+    """Sapphire's Rule 514(c): if it would trade with its own here, cancel the older of the two."""
+    ahead: list[Entry] = []
+    for entry in level.entries():
+        if entry.origin == MARKET_MAKER and entry.member == incoming.member:
+            is_by_time = market.settings.allocation == "price-time"
+            if is_by_time and sum([other.qty for other in ahead]) >= incoming.qty:
+                return False
+            older = entry if entry.received < incoming.received else incoming
+            for share in market.allocation.share(incoming.qty, ahead if older is incoming else []):
+                trade(market, incoming, share.entry, share.qty, price, share.rule, True)
+            if older.qty:
+                market.tape.cancel(older, reasons.SELF_TRADE)
+            return True
+        ahead.append(entry)
+    return False
 
 
 def _cancel_if_crossed(market: Market, resting: Entry, entry: Entry) -> None:

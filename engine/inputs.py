@@ -6,7 +6,8 @@ from strikebook.engine.message import Message, Record
 from strikebook.engine.settings import ArmSettings, ClassSettings, Price, Role
 
 Origin = Literal["customer", "professional", "firm", "mm"]
-TimeInForce = Literal["day", "gtc", "ioc", "aoc", "opg"]
+TimeInForce = Literal["day", "gtc", "ioc", "aoc", "opg", "floor", "outcry"]
+"""`floor` is held by the Floor Broker that `directed` names; `outcry` is a bid in the crowd."""
 Side = Literal[0, 1]
 Mark = Literal["", "long", "short", "exempt"]
 

@@ -54,6 +54,8 @@ def post(market: Market, entry: Entry) -> None:
     """Rest what could not trade, or cancel it."""
     rank, shown, handling = placement(market, entry)
     reason = _reason_not_to_rest(entry, rank, handling) if isinstance(entry, Order) else None
+    if reason is None and rank > entry.protection:
+        reason = reasons.PRICE_PROTECTION
     if reason is not None:
         market.tape.cancel(entry, reason)
         return
@@ -102,7 +104,7 @@ def _advance(market: Market, entry: Entry) -> bool:
     if rank < entry.rank or (rank == entry.rank and shown <= entry.shown and not is_released):
         return False
     entry.home.remove(entry)
-    if rank > entry.rank:
+    if rank > entry.rank and not market.rulebook.keeps_time_when_managed:
         market.stamp(entry)
     if isinstance(entry, Order) and entry.is_market:
         # Rule 519(a)(1)(iii): its own offer was part of the NBBO that this reevaluation meets.

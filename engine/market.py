@@ -44,6 +44,8 @@ class Market:
         self.tape = Tape()
         self.now = 0
         self.sequence = 0
+        self.stopped_at = 0
+        """The last stamp before the latest halt or close."""
         self.phase = WAITING
         self.in_limit_state = False
         self.any_maker_at = 0
@@ -72,8 +74,8 @@ class Market:
         self.allocation = self.rulebook.allocation(settings, self.makers)
         self.allocation.in_limit_state = self.in_limit_state
         self.quote_width = settings.quote_width
-        self.makes_derived = settings.derived_orders
-        self.runs_auctions = settings.complex_auctions
+        self.makes_derived = settings.derived_orders and self.rulebook.has_legging
+        self.runs_auctions = settings.complex_auctions and self.rulebook.has_auctions
         self.rip = settings.rip
         self.log.most = settings.reviewable_trades
         for book in self.books:

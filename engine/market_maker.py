@@ -7,11 +7,11 @@ from strikebook.engine.settings import ArmSettings
 
 
 class MarketMaker:
-    def __init__(self, name: str, role: str, arm: ArmSettings) -> None:
+    def __init__(self, name: str, role: str, arm: ArmSettings, offsets: bool) -> None:
         self.name = name
         self.role = role
         self.settings = arm
-        self.arm = ArmCount(arm)
+        self.arm = ArmCount(arm, offsets)
         self.throttled_until = 0
         self.blocks_equotes = False
         self.quotes: list[Quote | None] = []

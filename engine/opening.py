@@ -8,10 +8,10 @@ open, or until the repeats run out and it opens as far as it can.
 from typing import Final
 
 from strikebook.engine import reasons
-from strikebook.engine.allocation import Share, give
+from strikebook.engine.allocation import Share, give, pairs
 from strikebook.engine.book import AT_LIMIT, Book, BookSide, Entry, Order
 from strikebook.engine.events import Imbalance, Opened
-from strikebook.engine.execution import route_up_to, trade
+from strikebook.engine.execution import protection_steps, route_up_to, trade
 from strikebook.engine.managed_interest import work
 from strikebook.engine.market import OPEN, Market, OpeningTimer
 from strikebook.engine.opening_price import (
@@ -29,7 +29,7 @@ from strikebook.engine.opening_range import (
     may_start,
     valid_quotes,
 )
-from strikebook.engine.prices import CENT, OUT_OF_REACH, price_of
+from strikebook.engine.prices import CENT, OUT_OF_REACH, price_of, rank_of
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import settle
 
@@ -41,7 +41,7 @@ ROUTE: Final = "route"
 def attempt(market: Market, book: Book, has_expired: bool) -> None:
     """Take a series that is not trading as far as it can go now."""
     timer = market.openings.get(book.series)
-    if _is_held(market, book) or book.is_delayed:
+    if is_held(market, book) or book.is_delayed:
         abandon(market, book)
         return
     quotes = valid_quotes(market, book)
@@ -69,7 +69,7 @@ def attempt(market: Market, book: Book, has_expired: bool) -> None:
 
 def compel(market: Market, book: Book) -> None:
     """Rule 503(g): open now, as after the last repeat, with whatever valid quotes there are."""
-    if book.is_trading or _is_held(market, book):
+    if is_held(market, book):
         return
     if valid_quotes(market, book):
         market.openings[book.series] = OpeningTimer(ROUTE, market.now, 0)
@@ -78,7 +78,7 @@ def compel(market: Market, book: Book) -> None:
         start(market, book)
 
 
-def _is_held(market: Market, book: Book) -> bool:
+def is_held(market: Market, book: Book) -> bool:
     return (
         market.phase != OPEN or market.in_limit_state or book.is_expired or book.is_away_crossed()
     )
@@ -92,11 +92,12 @@ def abandon(market: Market, book: Book) -> None:
 
 def start(market: Market, book: Book) -> None:
     """Begin continuous trading: what is left enters it in time order, with no price protection."""
-    _announce(market, book)
-    _continue(market, book)
+    announce(market, book)
+    resume(market, book, 0)
 
 
-def _continue(market: Market, book: Book) -> None:
+def resume(market: Market, book: Book, protected_from: int) -> None:
+    """With a price, what has come since trading stopped and is through it gets price protection."""
     _cancel_orders(market, book, ("aoc", "opg"), reasons.OPG_REMAINDER)
     book.is_trading = True
     book.is_busy = False
@@ -108,6 +109,9 @@ def _continue(market: Market, book: Book) -> None:
         if entry.qty:
             entry.handling = AT_LIMIT
             entry.protection = OUT_OF_REACH
+            rank = rank_of(entry.home.side, protected_from)
+            if protected_from and entry.limit > rank and entry.received > market.stopped_at:
+                entry.protection = market.ticks.ahead(rank, protection_steps(market, entry))
             post_only = entry.post_only
             entry.post_only = False  # Rule 503(b)
             work(market, entry)
@@ -119,7 +123,7 @@ def _continue(market: Market, book: Book) -> None:
     settle(market, book)
 
 
-def _announce(market: Market, book: Book) -> None:
+def announce(market: Market, book: Book) -> None:
     market.tape.events.append(Opened(book.series))
     if not market.keeps_v1_rules:
         market.log.settle_opening(book)
@@ -166,27 +170,24 @@ def _need(market: Market, interest: Interest) -> tuple[int, int, bool, int]:
 
 def _execute(market: Market, book: Book, outcome: Outcome) -> None:
     """Route to better prices, trade here, then route to equal prices."""
-    _announce(market, book)
+    announce(market, book)
     market.log.note_market(book, market.now)
     for interest in (outcome.buys, outcome.sells):
         _route(market, interest, interest.rank - 1)
     buys = _shares(market, outcome.buys, outcome.matched)
     sells = _shares(market, outcome.sells, outcome.matched)
-    at = 0
-    for buy in buys:
-        while buy.qty:
-            sell = sells[at]
-            qty = min(buy.qty, sell.qty)
-            trade(market, buy.entry, sell.entry, qty, outcome.price, "503(f)(2)", False)
-            buy.qty -= qty
-            sell.qty -= qty
-            at += 0 if sell.qty else 1
+    pair(market, buys, sells, outcome.price, "503(f)(2)")
     for interest in (outcome.buys, outcome.sells):
         _route(market, interest, interest.rank)
         for entry in must_fill(interest.side, interest.rank) if outcome.volume else []:
             if outcome.matched or is_routable(entry) or market.keeps_v1_rules:
                 market.tape.cancel(entry, reasons.IMBALANCE_REMAINDER)
-    _continue(market, book)
+    resume(market, book, 0)
+
+
+def pair(market: Market, buys: list[Share], sells: list[Share], price: int, rule: str) -> None:
+    for buy, sell, qty in pairs(buys, sells):
+        trade(market, buy, sell, qty, price, rule, False)
 
 
 def _route(market: Market, interest: Interest, rank: int) -> None:

@@ -47,7 +47,7 @@ def expanded_quote_range(market: Market, book: Book, own: list[ValidQuote]) -> t
     away_ask = price_of(book.asks.away.best)
     bid = max([quote.bid for quote in own])
     ask = min([quote.ask for quote in own])
-    if _is_valid_away(market, away_bid, away_ask):
+    if is_valid_width(market, away_bid, away_ask):
         if bid > min(ask, away_ask) or ask < away_bid:
             return away_bid, away_ask
     elif bid > ask:
@@ -64,12 +64,12 @@ def is_of_quality(market: Market, book: Book, own: list[ValidQuote], price: int)
     away_ask = price_of(book.asks.away.best)
     bid = max([quote.bid for quote in own])
     ask = min([quote.ask for quote in own])
-    if bid <= ask or _is_valid_away(market, away_bid, away_ask):
+    if bid <= ask or is_valid_width(market, away_bid, away_ask):
         return True
     return abs(2 * price - bid - ask) <= market.settings.quality_width
 
 
-def _is_valid_away(market: Market, bid: int, ask: int) -> bool:
+def is_valid_width(market: Market, bid: int, ask: int) -> bool:
     is_two_sided = ask > 0 and (bid > 0 or ask <= LONE_OFFER or market.keeps_v1_rules)
     return is_two_sided and ask - bid <= market.settings.quote_width
 
@@ -79,7 +79,7 @@ def _valid_away_quotes(market: Market, book: Book) -> list[ValidQuote]:
     return [
         ValidQuote(bids.get(name, 0), ask, "")
         for name, ask in _by_market(book.asks).items()
-        if _is_valid_away(market, bids.get(name, 0), ask)
+        if is_valid_width(market, bids.get(name, 0), ask)
     ]
 
 

@@ -4,6 +4,8 @@ from strikebook.engine import errors, opening, prime, risk_controls, trading_sta
 from strikebook.engine.away import RUNG
 from strikebook.engine.book import Display
 from strikebook.engine.events import Resuming, Statement, Top
+from strikebook.engine.floor import qfo
+from strikebook.engine.floor.messages import FloorTrade
 from strikebook.engine.inputs import (
     AnnounceResumption,
     Appoint,
@@ -125,7 +127,7 @@ class OptionClass:
                 if book.is_trading:
                     prime.follow_market(market, book)
                 else:
-                    opening.attempt(market, book, False)
+                    trading_state.attempt_opening(market, book)
         if self.desk.listed:
             evaluation.follow(market)
         if tape.changed_orders:
@@ -176,7 +178,11 @@ class OptionClass:
         elif isinstance(message, ListSeries):
             market.list_series(message.name, message.expiry, message.is_call, message.strike)
         elif isinstance(message, Appoint):
-            market.makers[message.member] = MarketMaker(message.member, message.role, message.arm)
+            market.makers[message.member] = MarketMaker(
+                message.member, message.role, message.arm, market.rulebook.offsets_risk
+            )
+        elif isinstance(message, FloorTrade):
+            qfo.enter(self.orders, message)
         elif isinstance(message, Review):
             errors.review(market, message)
         elif isinstance(message, Survey):
@@ -193,7 +199,8 @@ class OptionClass:
         market.away_markets = update.markets
         sides = update.sides
         at = 0
-        while at < len(sides):
+        # A sister venue may have listed a series a moment before this one. Those come last.
+        while at < len(sides) and sides[at] < len(market.sides):
             book = market.books[sides[at] >> 1]
             was_crossed = book.is_away_crossed()
             while at < len(sides) and sides[at] >> 1 == book.series:

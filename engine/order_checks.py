@@ -3,7 +3,7 @@
 from typing import Final
 
 from strikebook.engine import reasons
-from strikebook.engine.book import MARKET_MAKER, Order
+from strikebook.engine.book import MARKET_MAKER, Entry, Order
 from strikebook.engine.prices import BUY, CENT, DOLLAR, NO_RANK, SELL, price_of
 from strikebook.engine.reasons import Reason
 
@@ -50,7 +50,7 @@ def is_nearly_worthless(order: Order) -> bool:
     return 0 < offer <= order.sell_threshold or 0 < order.last_price <= order.sell_threshold
 
 
-def check_limit_price(order: Order) -> Reason | None:
+def check_limit_price(order: Entry) -> Reason | None:
     """Rule 519(a)(3)-(4): refuse a limit price far through the NBBO."""
     reference = order.home.opposite.national_best()
     if reference == NO_RANK:

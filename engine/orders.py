@@ -14,6 +14,7 @@ from strikebook.engine.book import (
 )
 from strikebook.engine.events import Accepted, AwayFill, OrderState, Pending, Returned
 from strikebook.engine.execution import prevent_self_trade, protection_limit, route_resting_with
+from strikebook.engine.floor.messages import SentToFloor
 from strikebook.engine.inputs import (
     CancelOrder,
     Equote,
@@ -24,6 +25,7 @@ from strikebook.engine.inputs import (
 )
 from strikebook.engine.managed_interest import check_post_only, work
 from strikebook.engine.market import CLOSED, Market
+from strikebook.engine.order_checks import check_type
 from strikebook.engine.prices import BUY, MAX_PRICE, MAX_QTY, SELL, price_of, rank_of, slot_of
 from strikebook.engine.prime import check_response, interrupt, respond
 from strikebook.engine.quotes import admit
@@ -31,6 +33,7 @@ from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import follow_away_markets, settle
 from strikebook.engine.ticks import PENNIES
 
+ON_THE_FLOOR: Final = ("floor", "outcry")
 ORIGINS: Final = {
     "customer": PRIORITY_CUSTOMER,
     "professional": PUBLIC_CUSTOMER,
@@ -42,6 +45,13 @@ ORIGINS: Final = {
 def key_of(member: str, id: str) -> str:
     """One string for a member's order. Members' names hold no space."""
     return f"{member} {id}"
+
+
+def hold_on_floor(market: Market, order: Order) -> bool:
+    """Rule 516(k): say whether the order waits on the trading floor, off the book."""
+    if order.tif == "floor":
+        market.tape.events.append(SentToFloor(order.member, order.id, order.directed))
+    return order.tif in ON_THE_FLOOR
 
 
 class Orders:
@@ -95,7 +105,8 @@ class Orders:
             if reason is None:
                 self.open[key_of(order.member, order.id)] = order
                 self._accept(request.ref, order, "equote")
-                if request.side == SELL and request.price > home.opposite.ceiling:
+                is_above = request.side == SELL and request.price > home.opposite.ceiling
+                if is_above and not market.rulebook.treats_quotes_as_orders:
                     self.end(order, reasons.ABOVE_PUT_VALUE)
                 else:
                     self._start(order)
@@ -224,7 +235,7 @@ class Orders:
         order.sell_threshold = request.sell_threshold
         protect = request.protect
         order.protect_mpvs = market.settings.price_protection if protect is None else protect
-        order.has_override = request.protection_override
+        order.has_override = request.protection_override and not self._is_quote(order)
         order.is_capped = order.limit > home.ceiling
         order.is_routable = not request.dnr and market.rulebook.may_route(order)
         return order
@@ -247,11 +258,11 @@ class Orders:
         auction = market.auctions.get(book.series) if order.tif == "aoc" else None
         if not (market.ticks if auction is None else PENNIES).allows(price):
             return reasons.BAD_PRICE
-        if order.home.side == SELL and price > book.bids.ceiling and not order.is_equote:
+        if order.home.side == SELL and price > book.bids.ceiling and not self._is_quote(order):
             return reasons.ABOVE_PUT_VALUE
         takes_responses = auction is not None or book.series in market.openings
-        reason = market.rulebook.check_type(order, takes_responses)
-        if reason is not None or not book.is_trading:
+        reason = market.rulebook.check_offered(order) or check_type(order, takes_responses)
+        if reason is not None or not book.is_trading or order.tif in ON_THE_FLOOR:
             return reason
         if auction is not None:
             return check_response(auction, order)
@@ -259,6 +270,11 @@ class Orders:
             return reasons.LIMIT_STATE
         reason = market.rulebook.check_price(order, market.settings)
         return check_post_only(market, order) if reason is None and order.post_only else reason
+
+    def _is_quote(self, order: Order) -> bool:
+        """Whether a put's greatest value treats it as a maker's, by Rule 532."""
+        is_makers = order.origin == MARKET_MAKER and self.market.rulebook.treats_quotes_as_orders
+        return is_makers or order.is_equote
 
     def _check_protection(self, order: Order) -> Reason | None:
         settings = self.market.settings
@@ -274,6 +290,8 @@ class Orders:
         market.receive(order)
         order.handling = AT_LIMIT
         order.limit = min(order.limit, order.home.ceiling)
+        if hold_on_floor(market, order):
+            return
         order.protection = protection_limit(market, order)
         book = order.home.book
         auction = market.auctions.get(book.series)

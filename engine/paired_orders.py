@@ -133,6 +133,8 @@ def _check_cross(market: Market, order: Order, request: PairedOrder) -> Reason |
 def check_eligible(market: Market, request: PairedOrder) -> Reason | None:
     """Rule 515A(a)(1)(i) and .04: what makes an auction eligible, in a series or a strategy."""
     least = market.settings.min_prime_size
+    if not market.rulebook.has_auctions:
+        return reasons.NOT_OFFERED
     if least == 0 or (request.qty < least and request.kind != "solicitation"):
         return reasons.NOT_FOR_PRIME
     is_maker = request.contra_origin == "mm" and request.member in market.makers

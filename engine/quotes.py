@@ -5,12 +5,13 @@ from typing import Final
 from strikebook.engine import reasons
 from strikebook.engine.book import AT_LIMIT, Quote
 from strikebook.engine.events import QuoteCount, Quoted, Rejected
-from strikebook.engine.execution import prevent_self_trade
+from strikebook.engine.execution import prevent_self_trade, protection_limit
 from strikebook.engine.inputs import BulkQuote
 from strikebook.engine.managed_interest import check_post_only, work
 from strikebook.engine.market import CLOSED, Market
 from strikebook.engine.market_maker import MarketMaker
-from strikebook.engine.prices import BUY, MAX_QTY
+from strikebook.engine.order_checks import check_limit_price
+from strikebook.engine.prices import BUY, MAX_QTY, OUT_OF_REACH
 from strikebook.engine.prime import interrupt
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import settle
@@ -52,6 +53,8 @@ def enter_bulk(market: Market, bulk: BulkQuote) -> None:
         market.tape.reject(bulk.ref, member, member, reason)
         return
     barred = admit(market, maker, count)
+    if post_only and not market.rulebook.has_post_only:
+        barred = reasons.NOT_OFFERED
     answers = Answers(market, bulk.ref, member)
     min_size = 1 if market.in_limit_state else market.settings.min_quote_size
     for index in range(count):
@@ -126,6 +129,7 @@ def _replace(
     quote.limit = limit
     quote.post_only = post_only
     quote.handling = AT_LIMIT
+    quote.protection = OUT_OF_REACH
     market.receive(quote)
     return True
 
@@ -151,11 +155,15 @@ def _enter(
         quote.shown = limit
         home.add(quote)
         return None
+    refusal: Reason | None = None
     if quote.post_only and home.book.is_trading:
         refusal = check_post_only(market, quote)
-        if refusal is not None:
-            quote.qty = 0
-            return refusal
+    elif market.rulebook.treats_quotes_as_orders and home.book.is_trading:
+        refusal = check_limit_price(quote)
+        quote.protection = protection_limit(market, quote)
+    if refusal is not None:
+        quote.qty = 0
+        return refusal
     answers.accept_up_to(index + 1)
     if home.book.auctions:
         market.strategies.interrupt(quote)

@@ -18,6 +18,7 @@ BAD_SIZE: Final = Reason("516", "size must be 1 to 999,999 contracts")
 BAD_PRICE: Final = Reason("510(a)", "price is not a valid increment between 0 and $100,000")
 BAD_PROTECTION: Final = Reason("515(c)(1)", "price protection is outside the allowed range")
 
+NOT_OFFERED: Final = Reason("516", "this venue has no such type of order")
 NO_AUCTION: Final = Reason("516(b)(2)", "AOC needs an auction or an opening timer")
 IOC_WHILE_CLOSED: Final = Reason("516(c)", "an IOC is not valid while the class is not trading")
 ISO_WHILE_CLOSED: Final = Reason("516(f)", "an ISO is not valid while the class is not trading")
@@ -100,12 +101,10 @@ LEG_COUNT: Final = Reason(
     "518(a)(5)", "a strategy has 2 different legs or more, to the class's limit"
 )
 FOREIGN_LEG: Final = Reason("518(a)(5)", "each leg must be a series of one class, or its stock")
-LEG_RATIO: Final = Reason(
-    "518(a)(5)", "ratios must be within 1:3, and 1 to 100 times a common factor of up to 10,000"
+LEG_SIZE: Final = Reason(
+    "518(a)(5)", "a ratio is 1 to 100, or to 10,000 shares, times a common factor of up to 10,000"
 )
-STOCK_RATIO: Final = Reason(
-    "518(a)(5)", "a stock leg has up to 10,000 shares, and one for every 8 that the options cover"
-)
+LEG_RATIO: Final = Reason("518(a)(5)", "options must be within 3:1 of each other, and 8:1 of stock")
 STOCK_UNHEDGED: Final = Reason("518(a)(5)", "no option leg is on the other side from the stock")
 TOO_MANY_STRATEGIES: Final = Reason("518(a)(6)", "the class has its maximum of strategies")
 COMPLEX_TYPE: Final = Reason("518(b)", "this type or instruction is not available for a strategy")

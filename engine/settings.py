@@ -73,6 +73,10 @@ class ClassSettings(Settings, frozen=True):
     mspp: Annotated[Price, Meta(ge=0, le=100 * DOLLAR)] = 250 * CENT
     spread_variance: Annotated[Price, Meta(ge=0, le=MAX_PRICE)] = 10 * CENT
     parity_variance: Annotated[Price, Meta(ge=0, le=50 * CENT)] = 10 * CENT
+    opening_away_markets: Annotated[int, Meta(ge=0, le=100)] = 1
+    opening_makers: Annotated[int, Meta(ge=0, le=100)] = 0
+    opening_exchanges: Annotated[int, Meta(ge=1, le=100)] = 2
+    floor_guarantee_size: Annotated[int, Meta(ge=50, le=MAX_QTY)] = 50
 
     def __post_init__(self) -> None:
         if any(p % CENT for p in (self.mpc, self.mspp, self.spread_variance, self.parity_variance)):

@@ -46,6 +46,7 @@ def save(option_class: OptionClass) -> StoredClass:
         [_save_auction(auction) for auction in auctions],
         list(market.log.trades),
         strategies.save(market),
+        market.stopped_at,
     )
 
 
@@ -60,6 +61,7 @@ def restore(option_class: OptionClass, stored: StoredClass) -> None:
     market.alarms = stored.alarms
     market.log.trades.extend(stored.log)
     market.sequence = stored.sequence
+    market.stopped_at = stored.stopped_at
     market.tape.trades = stored.trades
     market.away_markets = stored.away_markets
     for book in stored.books:
@@ -217,7 +219,7 @@ def _save_maker(maker: MarketMaker) -> StoredMaker:
 
 
 def _restore_maker(market: Market, stored: StoredMaker) -> MarketMaker:
-    maker = MarketMaker(stored.name, stored.role, stored.arm)
+    maker = MarketMaker(stored.name, stored.role, stored.arm, market.rulebook.offsets_risk)
     maker.blocked = _restore_reason(stored.blocked)
     maker.blocks_equotes = stored.blocks_equotes
     maker.throttled_until = stored.throttled_until
@@ -253,7 +255,7 @@ def _save_order(order: Order) -> StoredOrder:
         order.last_price,
         order.filled,
         order.routed,
-        StoredTerms(order.terms, order.scale, order.protected, order.is_held)
+        StoredTerms(order.terms, order.scale, order.protected, order.is_held, order.exposed_until)
         if isinstance(order, ComplexOrder)
         else None,
     )
@@ -269,6 +271,7 @@ def _blank_order(market: Market, stored: StoredOrder) -> Order:
     order.scale = extra.scale
     order.protected = extra.protected
     order.is_held = extra.is_held
+    order.exposed_until = extra.exposed_until
     return order
 
 

@@ -145,3 +145,4 @@ class StoredClass(Record):
     auctions: list[StoredAuction]
     log: list[LoggedTrade]
     strategies: StoredStrategies | None = None
+    stopped_at: int = 0

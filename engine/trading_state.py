@@ -1,6 +1,6 @@
 """Rules 501, 504 and 530: what a class does when the trading day, or its stock, changes state."""
 
-from strikebook.engine import errors, opening, prime, reasons
+from strikebook.engine import errors, midpoint_opening, opening, prime, reasons
 from strikebook.engine.book import Book
 from strikebook.engine.events import Closed, Halted, LimitStateChanged, OpeningStarted, PreOpening
 from strikebook.engine.inputs import Deviate, Halt, StartOpening
@@ -25,7 +25,7 @@ def halt(market: Market, orders: Orders, order: Halt) -> None:
     market.strategies.stop(True, 0)
     market.tape.events.append(Halted(order.reason, order.rule))
     _stop(market, WAITING)
-    for maker in market.makers.values():
+    for maker in [] if market.rulebook.treats_quotes_as_orders else list(market.makers.values()):
         purge(market, maker, reasons.PURGED_BY_HALT)
         if not market.keeps_v1_rules:
             orders.cancel_all(maker.name, ("opg",), True, reasons.PURGED_BY_HALT)
@@ -80,7 +80,11 @@ def deviate(market: Market, order: Deviate) -> None:
     book = market.books[order.series]
     book.is_delayed = order.action == "delay"
     market.tape.touch(book)
-    if order.action == "compel":
+    if order.action != "compel" or book.is_trading:
+        return
+    if market.rulebook.opens_at_midpoint:
+        midpoint_opening.attempt(market, book, True)
+    else:
         opening.compel(market, book)
 
 
@@ -96,6 +100,13 @@ def set_limit_state(market: Market, orders: Orders, is_on: bool) -> None:
 
 def open_what_can(market: Market) -> None:
     for book in _waiting(market):
+        attempt_opening(market, book)
+
+
+def attempt_opening(market: Market, book: Book) -> None:
+    if market.rulebook.opens_at_midpoint:
+        midpoint_opening.attempt(market, book, False)
+    else:
         opening.attempt(market, book, False)
 
 
@@ -107,6 +118,7 @@ def _stop(market: Market, phase: int) -> None:
     """Managed interest waits for the next opening at its own limit, or ends by Rule 515.04."""
     market.phase = phase
     market.any_maker_at = 0
+    market.stopped_at = market.sequence
     for book in market.books:
         book.is_trading = False
         book.is_busy = True

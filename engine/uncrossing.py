@@ -25,7 +25,8 @@ def uncross(market: Market, book: Book) -> None:
     market.log.note_market(book, market.now)
     released = [entry for entry in handled if _reach(market, entry) > entry.rank]
     for entry in released:
-        market.stamp(entry)
+        if not market.rulebook.keeps_time_when_managed:
+            market.stamp(entry)
         entry.home.move(entry, _reach(market, entry), entry.shown, BEHIND_AWAY)
         market.tape.placed(entry, "515.02")
     _trade(market, book, midpoint)
@@ -65,4 +66,4 @@ def _trade(market: Market, book: Book, midpoint: int) -> None:
         price = min(price, price_of(book.asks.away.best) or price)
         price = min(max(price, price_of(asks.rank)), bids.rank)
         execute(market, lesser, greater, price, True, "515.02")
-        is_first = False
+        is_first = market.rulebook.uncrosses_at_one_price

@@ -46,11 +46,12 @@ class Sweeps(Struct):
         first = self.sweep_of.pop(report.number)
         sweep = self.open[first]
         iso = sweep.unanswered.pop(report.number)
-        news: list[Message] = []
-        if report.qty:
-            news.append(RouteFill(sweep.member, sweep.id, iso.market, report.price, report.qty))
-        if report.qty < iso.qty:
-            sweep.unfilled.append(Iso(iso.market, iso.price, iso.qty - report.qty, iso.serial))
+        fills = [(qty, price) for qty, price in (*report.better, (report.qty, report.price)) if qty]
+        news: list[Message] = [
+            RouteFill(sweep.member, sweep.id, iso.market, price, qty) for qty, price in fills
+        ]
+        if unfilled := iso.qty - sum(qty for qty, _ in fills):
+            sweep.unfilled.append(Iso(iso.market, iso.price, unfilled, iso.serial))
         if not sweep.unanswered:
             del self.open[first]
         if not sweep.unanswered or sweep.is_overdue:

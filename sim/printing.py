@@ -69,5 +69,7 @@ def event_names() -> dict[str, tuple[str, ...]]:
         fields += ["symbol"] * ("strategy" in fields)
         tag = str(kind.__struct_config__.tag)
         name = PRINTED_AS.get(tag, tag)
-        names[name] = tuple(dict.fromkeys(("class", "time", *names.get(name, ()), *fields)))
+        names[name] = tuple(
+            dict.fromkeys(("class", "time", "venue", *names.get(name, ()), *fields))
+        )
     return names

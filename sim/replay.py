@@ -75,6 +75,7 @@ class Printer:
     def __init__(self, plan: Plan, spec: MachineSpec, emit: Callable[[Record], None]) -> None:
         self.plan = plan
         self.source = spec.name
+        self.venue = spec.name.partition(".")[0]
         self.emit = emit
         self.decode = packet_decoder().decode
         self.classes: dict[str, StrategyNames] = {}
@@ -90,9 +91,9 @@ class Printer:
     def _class_of(self, target: str) -> StrategyNames:
         spec = self.plan.machines[target]
         if target not in self.classes:
-            self.classes[target] = StrategyNames("", [])
+            self.classes[target] = StrategyNames(self.venue, "", [])
             if spec.role == PARTICIPANTS:
                 config = msgpack.decode(spec.config, type=CrowdConfig)
-                names = [series.symbol for series in config.series]
-                self.classes[target] = StrategyNames(config.symbol, names)
+                names = config.names()
+                self.classes[target] = StrategyNames(self.venue, config.symbol, names)
         return self.classes[target]

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
+from strikebook.engine.citations import cite
 from strikebook.engine.events import Cancelled, Returned
 from strikebook.engine.inputs import STOCK, Legs
 from strikebook.engine.message import Event
@@ -19,7 +20,8 @@ SIZES = ("qty", "customer_qty", "matched", "imbalance")
 
 
 class StrategyNames:
-    def __init__(self, symbol: str, series: Sequence[str]) -> None:
+    def __init__(self, venue: str, symbol: str, series: Sequence[str]) -> None:
+        self.venue = venue
         self.symbol = symbol
         self.series = series
         self.defined: dict[str, Legs] = {}
@@ -47,7 +49,8 @@ class StrategyNames:
         return self._record(_rescaled(event, scale)) | {"symbol": name}
 
     def _record(self, event: Event) -> Record:
-        return record_of(event, self.symbol, self.series)
+        record = record_of(event, self.symbol, self.series)
+        return record | {"rule": cite(self.venue, record["rule"])} if "rule" in record else record
 
     def _name_for(self, event: Event, legs: Legs) -> tuple[str, int]:
         """With the signed factor that it has over the class's terms."""

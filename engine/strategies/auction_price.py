@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from strikebook.engine.allocation import Share
+from strikebook.engine.allocation import pairs
 from strikebook.engine.market import Market
 from strikebook.engine.prices import BUY, MAX_QTY, SELL, rank_of
 from strikebook.engine.strategies import leg_prices, priority, protections
@@ -76,21 +76,9 @@ def cross_at(market: Market, strategy: Strategy, price: int, rule: str) -> bool:
     exposure = strategy.exposure
     most = MAX_QTY if exposure is None else sizes[exposure.side]
     buys, sells = [priority.by_price(min(sizes), ranked, most) for ranked in sides]
-    _pair(market, buys, sells, price, prices, rule)
+    for buy, sell, qty in pairs(buys, sells):
+        match(market, buy, sell, qty, price, prices, rule)
     return True
-
-
-def _pair(
-    market: Market, buys: list[Share], sells: list[Share], price: int, prices: list[int], rule: str
-) -> None:
-    at = 0
-    for buy in buys:
-        while buy.qty:
-            qty = min(buy.qty, sells[at].qty)
-            match(market, buy.entry, sells[at].entry, qty, price, prices, rule)
-            buy.qty -= qty
-            sells[at].qty -= qty
-            at += 0 if sells[at].qty else 1
 
 
 def _depth(

@@ -7,6 +7,7 @@ from strikebook.engine.orders import Orders
 from strikebook.engine.reasons import Reason
 from strikebook.engine.strategies import (
     auction,
+    collar_timer,
     cprime,
     derived,
     evaluation,
@@ -50,7 +51,9 @@ class Desk(StrategyTable):
         for strategy in sorted(self.in_auction, key=_ends_at):
             if strategy.is_in_auction() and _ends_at(strategy)[0] <= market.now:
                 self._conclude(strategy, True)
-        for strategy in self.by_number.values() if self.stock_ask else []:
+        for strategy in self.by_number.values():
+            if strategy.has_managed and not market.rulebook.has_auctions:
+                collar_timer.advance(market, strategy)
             if 0 < strategy.held_until <= market.now:
                 strategy.held_until = 0
                 market.tape.touch(strategy.book)

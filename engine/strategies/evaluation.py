@@ -7,7 +7,15 @@ from strikebook.engine import reasons
 from strikebook.engine.market import Market
 from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL, rank_of
 from strikebook.engine.settlement import settle
-from strikebook.engine.strategies import auction, cprime, derived, implied, protections, watching
+from strikebook.engine.strategies import (
+    auction,
+    collar_timer,
+    cprime,
+    derived,
+    implied,
+    protections,
+    watching,
+)
 from strikebook.engine.strategies import managed_interest as managed
 from strikebook.engine.strategies.auction_price import Clearing, clear
 from strikebook.engine.strategies.messages import StrategyPublished
@@ -106,9 +114,12 @@ def _trade(market: Market, strategy: Strategy) -> None:
             if reason is not None:
                 market.tape.cancel(order, reason)
         for order in sorted(strategy.all_orders(), key=lambda order: order.received):
-            if auction.is_collared(market, order):
+            if not auction.is_collared(market, order):
+                continue
+            if market.rulebook.has_auctions:
                 auction.start(market, order)
                 return
+            collar_timer.start(market, order)
     derived.refresh(market, strategy)
 
 
@@ -125,6 +136,8 @@ def _suspend(market: Market, strategy: Strategy) -> None:
 def _open(market: Market, strategy: Strategy) -> None:
     """With an auction if its interest is at the IIP; else with a trade at one price, or none."""
     strategy.is_open = True
+    if not market.rulebook.has_auctions:
+        return  # what crosses then trades as it would have on arrival
     clearing = Clearing(market, strategy)
     percent: int = market.settings.iip
     initiator = auction.resting_initiator(market, strategy, percent)

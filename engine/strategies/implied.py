@@ -9,7 +9,7 @@ the strategy's own, leans on a side that another leg takes, or has a twin in an 
 from strikebook.engine.away import MARKET, QTY, RANK, RUNG
 from strikebook.engine.book import PRIORITY_CUSTOMER, BookSide, Entry
 from strikebook.engine.market import Market
-from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL
+from strikebook.engine.prices import BUY, CENT, NO_RANK, OUT_OF_REACH, SELL
 from strikebook.engine.strategies.legs import SHARES_A_CONTRACT
 from strikebook.engine.strategies.strategy import Derived, Implied, Strategy
 
@@ -23,7 +23,10 @@ def refresh(market: Market, strategy: Strategy) -> None:
         book = leg.book
         is_trading = is_trading and book.is_trading
         strategy.is_in_smat = strategy.is_in_smat or book.is_busy
-        width = -best_shown(strategy, book.asks) - max(0, best_shown(strategy, book.bids))
+        bid, ask = best_shown(strategy, book.bids), best_shown(strategy, book.asks)
+        if market.rulebook.judges_legs_nationally:
+            bid, ask = max(bid, book.bids.away.best), max(ask, book.asks.away.best)
+        width = -ask - max(0, bid)
         strategy.is_wide = strategy.is_wide or width > market.quote_width
     strategy.book.is_trading = is_trading
     if strategy.shares and not market.strategies.stock_ask:
@@ -33,7 +36,7 @@ def refresh(market: Market, strategy: Strategy) -> None:
 
 
 def _refresh_side(market: Market, strategy: Strategy, side: int, implied: Implied) -> None:
-    book = shown = national = stock_rank(market, strategy, side)
+    book = shown = national = implied.stock = stock_rank(market, strategy, side)
     for leg in strategy.legs:
         home = leg.home(side)
         displayed = best_shown(strategy, home)
@@ -117,9 +120,21 @@ def has_customer(strategy: Strategy, side: int) -> bool:
 def managed_rank(strategy: Strategy, side: int) -> int:
     """Rule 518(c)(4)(i): the most that interest on this side may rest at."""
     other = strategy.implied(1 - side).book
+    if not strategy.conforms and strategy.book.is_trading:
+        return _tradeable_rank(strategy, side)
     if other == NO_RANK or not strategy.book.is_trading:
         return OUT_OF_REACH
     return -other - (strategy.leg_step if has_customer(strategy, 1 - side) else 0)
+
+
+def _tradeable_rank(strategy: Strategy, side: int) -> int:
+    """Sapphire's Rule 518(c)(1)(v): each leg within the NBBO, and a cent from every customer."""
+    net = strategy.implied(1 - side).stock
+    for leg in strategy.legs:
+        home = leg.home(1 - side)
+        rank = home.best + (CENT if has_customer_at(home, home.best) else 0)
+        net = plus(net, leg.ratio, home, max(rank, home.away.best))
+    return -net
 
 
 def away_best(market: Market, strategy: Strategy, side: int) -> int:

@@ -46,6 +46,8 @@ class Bounds:
 
 def find(market: Market, strategy: Strategy, net: int) -> list[int] | None:
     """Each option leg's price and then the stock's. It prefers the NBBO, clear of customers."""
+    if not strategy.conforms:
+        return find_strictly(market, strategy, net)
     for is_national, avoids_customers in ((True, True), (False, True), (False, False)):
         prices = _within(market, strategy, Bounds(strategy, is_national, avoids_customers), net)
         if prices is not None:
@@ -53,8 +55,8 @@ def find(market: Market, strategy: Strategy, net: int) -> list[int] | None:
     return None
 
 
-def find_for_qcc(market: Market, strategy: Strategy, net: int) -> list[int] | None:
-    """Rule 515(h)(4): within the NBBO, and at no Priority Customer's price."""
+def find_strictly(market: Market, strategy: Strategy, net: int) -> list[int] | None:
+    """For a cQCC or a non-conforming ratio: within the NBBO, and at no customer's price."""
     return _within(market, strategy, Bounds(strategy, True, True), net)
 
 

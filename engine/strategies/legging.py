@@ -20,7 +20,11 @@ CHANGED: Final = 3
 
 
 def may_leg(market: Market, strategy: Strategy) -> bool:
-    return strategy.can_leg and len(strategy.legs) <= market.settings.legging_legs
+    return (
+        market.rulebook.has_legging
+        and strategy.can_leg
+        and len(strategy.legs) <= market.settings.legging_legs
+    )
 
 
 def available(market: Market, strategy: Strategy, side: int, manner: int) -> int:

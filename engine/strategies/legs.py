@@ -27,7 +27,7 @@ def lowest_terms(legs: Legs) -> tuple[Legs, int]:
     return [(series, ratio // scale) for series, ratio in ordered], scale
 
 
-def check_legs(legs: Legs, books: list[Book], most: int) -> Reason | None:
+def check_legs(legs: Legs, books: list[Book], most: int, has_any_ratio: bool) -> Reason | None:
     legs, scale = lowest_terms(legs)
     names = {series for series, _ in legs}
     if not 2 <= len(legs) <= most or len(names) < len(legs):
@@ -38,15 +38,23 @@ def check_legs(legs: Legs, books: list[Book], most: int) -> Reason | None:
     if any(book.is_expired for book, _ in options):
         return reasons.SERIES_EXPIRED
     sizes = [abs(ratio) for _, ratio in options]
-    if not 0 < max(sizes) <= min(3 * min(sizes), MOST_RATIO) or abs(scale) > MOST_FACTOR:
+    shares: int = legs[0][1] if STOCK in names else 0
+    if not 0 < min(sizes) <= max(sizes) <= MOST_RATIO or abs(scale) > MOST_FACTOR:
+        return reasons.LEG_SIZE
+    if STOCK in names and not 0 < shares <= MOST_SHARES:
+        return reasons.LEG_SIZE
+    if not (has_any_ratio or conforms(sizes, shares)):
         return reasons.LEG_RATIO
-    if STOCK not in names:
+    if shares == 0:
         return None
-    shares: int = legs[0][1]
-    if shares > MOST_SHARES or sum(sizes) * SHARES_A_CONTRACT > 8 * shares:
-        return reasons.STOCK_RATIO
     is_hedged = any(book.is_call == (ratio < 0) for book, ratio in options)
     return None if is_hedged else reasons.STOCK_UNHEDGED
+
+
+def conforms(sizes: list[int], shares: int) -> bool:
+    """Whether the options are within three to one, and cover at most eight times any stock."""
+    is_covered = shares == 0 or sum(sizes) * SHARES_A_CONTRACT <= 8 * abs(shares)
+    return is_covered and max(sizes) <= 3 * min(sizes)
 
 
 def value_range(options: list[tuple[Book, int]], shares: int) -> tuple[int, int]:

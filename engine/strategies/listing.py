@@ -20,7 +20,7 @@ def check(market: Market, legs: Legs) -> Reason | None:
     is_full = len(table.by_number) >= market.settings.max_strategies
     if is_full and str(reduced) not in table.by_legs:
         return reasons.TOO_MANY_STRATEGIES
-    return check_legs(legs, market.books, market.settings.max_legs)
+    return check_legs(legs, market.books, market.settings.max_legs, market.rulebook.has_any_ratio)
 
 
 def find(market: Market, legs: Legs) -> tuple[Strategy, int]:
@@ -51,7 +51,10 @@ def drop_unused(market: Market, used: list[Strategy]) -> None:
 def show(market: Market, request: ShowStrategy) -> None:
     top = StrategyTop(request.name)
     market.tape.events.append(top)
-    if check_legs(request.legs, market.books, len(request.legs)) is not None:
+    if (
+        check_legs(request.legs, market.books, len(request.legs), market.rulebook.has_any_ratio)
+        is not None
+    ):
         return
     strategy, scale = _look_up(market, request.legs)
     implied.refresh(market, strategy)

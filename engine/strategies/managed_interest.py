@@ -3,7 +3,7 @@
 from strikebook.engine import reasons
 from strikebook.engine.book import AT_LIMIT, MARKET_MAKER
 from strikebook.engine.market import Market
-from strikebook.engine.prices import BUY, MAX_QTY, NO_RANK, OUT_OF_REACH, SELL, rank_of
+from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL, rank_of
 from strikebook.engine.reasons import Reason
 from strikebook.engine.strategies import implied, leg_prices, legging, priority, protections
 from strikebook.engine.strategies.matching import match
@@ -108,6 +108,7 @@ def needs_managing(strategy: Strategy) -> bool:
     book = strategy.book
     return (
         strategy.has_managed
+        or not strategy.conforms
         or book.bids.best + strategy.asks.book > -strategy.leg_step
         or book.asks.best + strategy.bids.book > -strategy.leg_step
     )
@@ -168,7 +169,7 @@ def _match_best(market: Market, order: ComplexOrder, bound: int) -> bool:
         price = rank_of(1 - order.home.side, level.rank)
         prices = leg_prices.find(market, order.strategy, price) if older else None
         if prices is not None:
-            for share in priority.in_tiers(order.qty, older, MAX_QTY):
+            for share in priority.on_book(market, order.qty, older):
                 match(market, order, share.entry, share.qty, price, prices, share.rule)
             return True
     return False

@@ -128,6 +128,8 @@ def _protect_side(market: Market, exhausted: ComplexOrder) -> None:
     member, side = exhausted.member, exhausted.home.side
     if market.makers[member].settings.ssp and (member, side) not in strategy.blocked:
         strategy.blocked.append((member, side))
+        if not market.rulebook.has_complex_quotes:
+            strategy.blocked.append((member, 1 - side))  # Sapphire blocks the whole strategy
         for quote in strategy.orders(side):
             if quote.tif == "quote" and quote.member == member:
                 market.tape.cancel(quote, reasons.STRATEGY_SIDE_BLOCKED)

@@ -155,6 +155,15 @@ class StrategyAuctionEnded(Event):
     kind: str
 
 
+class StrategyExposed(Event):
+    """The liquidity exposure message, where cLEP is no auction."""
+
+    strategy: int
+    side: int
+    price: Price
+    imbalance: int
+
+
 class StrategySideBlocked(Event):
     """Rule 532(b)(8)."""
 

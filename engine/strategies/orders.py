@@ -6,7 +6,7 @@ from strikebook.engine.events import Accepted, OrderState, Rejected
 from strikebook.engine.inputs import ComplexTerms, Equote, NewOrder, ReplaceOrder
 from strikebook.engine.market import CLOSED, Market
 from strikebook.engine.market_maker import MarketMaker
-from strikebook.engine.orders import ORIGINS, Orders, key_of
+from strikebook.engine.orders import ON_THE_FLOOR, ORIGINS, Orders, hold_on_floor, key_of
 from strikebook.engine.prices import BUY, MAX_PRICE, MAX_QTY, SELL, rank_of
 from strikebook.engine.prime import check_response
 from strikebook.engine.quotes import admit
@@ -195,6 +195,9 @@ def _check(market: Market, order: ComplexOrder) -> Reason | None:
     strategy = order.strategy
     if market.phase == CLOSED:
         return reasons.MARKET_CLOSED
+    is_offered = order.tif == "quote" or market.rulebook.check_offered(order) is None
+    if not is_offered or (order.terms.auction and not market.rulebook.has_auctions):
+        return reasons.NOT_OFFERED
     if order.origin == MARKET_MAKER and (order.is_market or order.tif == "gtc"):
         return reasons.MAKER_ORDER_TYPE
     if order.is_market and market.in_limit_state:
@@ -209,6 +212,8 @@ def _check(market: Market, order: ComplexOrder) -> Reason | None:
         and (order.member, order.home.side) in strategy.blocked
     ):
         return reasons.STRATEGY_SIDE_BLOCKED
+    if order.tif in ON_THE_FLOOR:
+        return None
     reason = protections.check_value(market, order) or protections.check_through(market, order)
     if reason is None and order.tif == "aoc" and strategy.prime is not None:
         return check_response(strategy.prime, order)
@@ -216,7 +221,7 @@ def _check(market: Market, order: ComplexOrder) -> Reason | None:
 
 
 def _check_maker(market: Market, maker: MarketMaker, sides: int) -> Reason | None:
-    if not market.settings.complex_quotes:
+    if not (market.settings.complex_quotes and market.rulebook.has_complex_quotes):
         return reasons.NO_COMPLEX_QUOTES
     return maker.blocked or admit(market, maker, sides)
 
@@ -229,6 +234,8 @@ def _accept(orders: Orders, ref: int, order: ComplexOrder, request: str) -> None
 def _start(market: Market, order: ComplexOrder) -> None:
     strategy = order.strategy
     market.receive(order)
+    if hold_on_floor(market, order):
+        return
     market.tape.touch(strategy.book)
     strategy.seen_bid, strategy.seen_ask = strategy.bids.national, strategy.asks.national
     protections.assign(market, order)

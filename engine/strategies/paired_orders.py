@@ -37,7 +37,7 @@ def enter(orders: Orders, request: PairedOrder, terms: ComplexTerms) -> None:
         )
     strategy = first.strategy
     price = rank_of(first.home.side, first.limit)
-    find = leg_prices.find_for_qcc if request.kind == "qcc" else leg_prices.find
+    find = leg_prices.find_strictly if request.kind == "qcc" else leg_prices.find
     prices = None if reason is not None else find(market, strategy, price)
     if prices is None:
         refuse(market, request, reason or reasons.NO_LEG_PRICES)
@@ -83,6 +83,8 @@ def _check(market: Market, order: ComplexOrder, request: PairedOrder) -> Reason 
     gain = order.limit - max(strategy.implied(side).book, order.home.best)
     if request.kind == "prime":
         return _check_prime(market, order, request) if gain > 0 else reasons.STOP_NOT_INSIDE
+    if not market.rulebook.has_legging:
+        gain = order.limit - order.home.best  # the legs need only have permitted prices
     if request.kind == "customer" and gain < CENT:
         return reasons.CROSS_NOT_INSIDE
     if request.kind == "qcc" and order.size * strategy.leg_step < LEAST_QCC * CENT:

@@ -2,7 +2,8 @@
 
 from strikebook.engine.allocation import Share, give, pro_rata
 from strikebook.engine.book import MARKET_MAKER, PRIORITY_CUSTOMER
-from strikebook.engine.prices import BUY, SELL
+from strikebook.engine.market import Market
+from strikebook.engine.prices import BUY, MAX_QTY, SELL
 from strikebook.engine.strategies.strategy import ComplexOrder, Strategy
 
 
@@ -24,6 +25,16 @@ def has_priority(order: ComplexOrder) -> bool:
         return order.tif == "quote" and order.limit >= strategy.implied(side).shown
     is_covered = order.origin == MARKET_MAKER and order.tif in ("quote", "aoc")
     return is_covered and (order.member, side) in strategy.priority
+
+
+def on_book(market: Market, qty: int, orders: list[ComplexOrder]) -> list[Share]:
+    """At one price in free trading: in tiers where the venue has them, and else by time."""
+    if market.rulebook.has_complex_tiers:
+        return in_tiers(qty, orders, MAX_QTY)
+    shares: list[Share] = []
+    for order in orders:
+        qty -= give(order, qty, "518(c)(3)(ii)", shares)
+    return shares
 
 
 def in_tiers(qty: int, orders: list[ComplexOrder], most: int) -> list[Share]:

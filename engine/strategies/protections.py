@@ -46,6 +46,7 @@ def assign(market: Market, order: ComplexOrder) -> None:
     """Rule 532(b)(5)(iii)-(iv), (6)(iii): set its MSPP and MPC price, or leave them for later."""
     strategy = order.strategy
     order.protection = order.protected = OUT_OF_REACH
+    order.exposed_until = 0
     is_wide = strategy.is_wide or (strategy.prime is not None and strategy.was_wide)
     if is_wide or not strategy.book.is_trading or order.tif == "quote":
         return
@@ -53,7 +54,10 @@ def assign(market: Market, order: ComplexOrder) -> None:
     order.protection = market.settings.mpc - other.national
     if order.tif in ("day", "gtc"):
         is_crossed = strategy.bids.national + strategy.asks.national > 0
-        order.protected = market.settings.mspp - (other.shown if is_crossed else other.national)
+        base = -other.shown if is_crossed else -other.national
+        if is_crossed and market.rulebook.judges_legs_nationally:
+            base = strategy.implied(order.home.side).national
+        order.protected = base + market.settings.mspp
 
 
 def wanted(market: Market, order: ComplexOrder) -> int:

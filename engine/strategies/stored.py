@@ -12,6 +12,7 @@ class StoredTerms(Record):
     scale: int
     protected: int
     is_held: bool
+    exposed_until: int
 
 
 class StoredDerived(Record):

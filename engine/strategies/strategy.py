@@ -13,7 +13,7 @@ from strikebook.engine.band import Band
 from strikebook.engine.book import DERIVED, Book, BookSide, Display, Entry, Order
 from strikebook.engine.inputs import STOCK, ComplexTerms, Legs
 from strikebook.engine.prices import BUY, CENT, NO_RANK, OUT_OF_REACH, SELL
-from strikebook.engine.strategies.legs import can_leg, value_range
+from strikebook.engine.strategies.legs import can_leg, conforms, value_range
 
 STOCK_STEP: Final = 100
 """$0.0001, for stock legs and for the net prices of stock-option orders."""
@@ -55,6 +55,8 @@ class Implied:
         """The dcEBBO."""
         self.national = NO_RANK
         """The cNBBO."""
+        self.stock = 0
+        """The stock leg's part of each."""
         self.slack = 0
         """How far the legs can move towards this side's best order with nothing to do."""
 
@@ -82,6 +84,7 @@ class Strategy:
         self.step = STOCK_STEP if self.shares else CENT
         self.leg_step = CENT * min([leg.ratio for leg in self.legs])
         """The least that a cent in one leg changes the net price by."""
+        self.conforms = conforms([leg.ratio for leg in self.legs], self.shares)
         self.can_leg = can_leg(options, self.shares)
         self.least, self.most = value_range(options, self.shares)
         self.book = Book(-1 - number, "", "", False, 0)
@@ -155,6 +158,7 @@ class ComplexOrder(Order):
         """The signed factor between the legs as its member wrote them and the strategy's."""
         self.protected = OUT_OF_REACH
         """Its MSPP."""
+        self.exposed_until = 0
         self.is_held = False
         """A short sale that the price test refused. It waits for the stock to move."""
 

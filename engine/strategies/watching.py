@@ -30,8 +30,8 @@ def watch(market: Market, strategy: Strategy) -> None:
     if not strategy.is_watching:
         register(strategy)
     is_trading = strategy.is_open and not (strategy.is_suspended or strategy.is_in_auction())
-    is_calm = is_trading and not (strategy.has_managed or strategy.book.is_crossed())
-    strategy.is_calm = is_calm and _measure(market, strategy)
+    is_plain = strategy.conforms and not (strategy.has_managed or strategy.book.is_crossed())
+    strategy.is_calm = is_trading and is_plain and _measure(market, strategy)
     _set_bands(market, strategy)
 
 

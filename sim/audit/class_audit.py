@@ -18,6 +18,7 @@ from strikebook.engine.events import (
     Correction,
     Fill,
     Halted,
+    IsoReceived,
     LimitStateChanged,
     Opened,
     Purged,
@@ -32,6 +33,7 @@ from strikebook.engine.events import (
     Tops,
     Trade,
 )
+from strikebook.engine.floor.messages import FloorTrade
 from strikebook.engine.inputs import (
     BulkQuote,
     CancelOrder,
@@ -65,6 +67,7 @@ Request = (
     | CancelOrder
     | ReplaceOrder
     | Equote
+    | FloorTrade
     | ComplexQuote
     | PairedOrder
     | Reenter
@@ -102,6 +105,8 @@ class ClassAudit:
         self.messages = 0
         self.trades = 0
         self.routed = 0
+        self.routed_to: dict[str, int] = {}
+        self.isos_received = 0
         self.last_trade = 0
         self.is_reconciled = False
 
@@ -170,6 +175,7 @@ class ClassAudit:
         if isinstance(request, (NewOrder, Equote, PairedOrder)):
             for key, record in records_of(request).items():
                 record.number = self.accepted
+                record.is_equote = record.is_equote or answer.ref == 0
                 self.orders[key] = record
             self._check_entry(self.orders[f"{request.member} {request.id}"])
         elif isinstance(request, ComplexQuote):
@@ -192,7 +198,8 @@ class ClassAudit:
         if order.tif == "prime" and order.spread is None:
             market.check_stop(order)
         is_open = order.spread is not None or market.is_open[order.slot >> 1]
-        if order.limit == 0 and market.in_limit_state and is_open:
+        is_held = order.tif in ("floor", "outcry")
+        if order.limit == 0 and market.in_limit_state and is_open and not is_held:
             self.findings.add("limit state", f"market {order.name} was accepted in one")
 
     def _replace(self, order: OrderRecord, size: int, limit: int) -> None:
@@ -214,7 +221,7 @@ class ClassAudit:
 
     def _passed(self, ref: int) -> Request | None:
         request = self._answered(ref)
-        if request is not None:
+        if request is not None and ref:
             self.tally.passed(request)
         return request
 
@@ -245,6 +252,10 @@ class ClassAudit:
             if 0 <= slot < len(quotes.sizes):
                 if quotes.repriced and quotes.prices[slot] != sides[at + 1]:
                     quotes.repriced.pop(slot, 0)
+                is_cut = quotes.prices[slot] == sides[at + 1] and sides[at + 2] < quotes.sizes[slot]
+                if self.market.is_by_time and not is_cut:
+                    self.accepted += 1
+                    quotes.numbers[slot] = self.accepted
                 quotes.prices[slot] = sides[at + 1]
                 quotes.sizes[slot] = sides[at + 2] if is_accepted else 0
                 if quotes.sizes[slot]:
@@ -309,6 +320,8 @@ class ClassAudit:
             )
         self._check_limit(slot, fill.price, limit, fill.member)
         self.market.check_fill(trade, slot, limit, fill.resting, self.is_sweep, order)
+        if fill.resting and self.market.is_by_time and trade.rule == "514(c)(1)":
+            self.market.check_time_priority(trade, fill, order, self.quotes)
         if order is not None:
             self._forget_if_done(fill.member, fill.id, order)
 
@@ -331,7 +344,9 @@ class ClassAudit:
             self._check_limit(order.slot, news.price, order.limit, order.name)
         else:
             out = qty if isinstance(news, Routed) else -qty
-            self.routed += 1 if out > 0 else 0
+            if isinstance(news, Routed):
+                self.routed += 1
+                self.routed_to[news.market] = self.routed_to.get(news.market, 0) + 1
             order.here -= out
             order.routed += out
         if order.here < 0 or order.routed < 0:
@@ -356,6 +371,18 @@ class ClassAudit:
     def _class_news(self, news: Message) -> None:
         if isinstance(news, QuoteRemoved):
             self._quotes_of(news.member).sizes[2 * news.series + news.side] = 0
+        elif isinstance(news, IsoReceived):
+            self.isos_received += 1
+            terms = (
+                news.member,
+                news.id,
+                self.symbol,
+                news.series,
+                news.side,
+                news.qty,
+                news.price,
+            )
+            self.requests[0] = NewOrder(0, *terms, "firm", "ioc", False, True)
         elif isinstance(news, QuoteRepriced):
             self._quotes_of(news.member).repriced[2 * news.series + news.side] = news.price
         elif isinstance(news, Purged):

@@ -71,6 +71,7 @@ class OrderRecord:
         self.tif = "day"
         self.is_iso = False
         self.is_equote = False
+        """Or a sister venue's ISO: neither passes the order monitor."""
         self.is_closing = False
         self.give_up = ""
         self.size = qty
@@ -95,6 +96,8 @@ class QuoteRecords:
     def __init__(self) -> None:
         self.prices: list[int] = []
         self.sizes: list[int] = []
+        self.numbers: list[int] = []
+        """Each side's place in time, where the class goes by that."""
         self.repriced: dict[int, int] = {}
         """Book prices that may differ from the quoted ones."""
         self.is_appointed = False
@@ -105,6 +108,7 @@ class QuoteRecords:
         while len(self.sizes) < slots:
             self.prices.append(0)
             self.sizes.append(0)
+            self.numbers.append(0)
 
 
 def records_of(request: NewOrder | Equote | PairedOrder) -> dict[str, OrderRecord]:

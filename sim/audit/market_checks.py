@@ -1,6 +1,6 @@
 """The auditor's checks of one class against the market: away prices, customers and the display."""
 
-from strikebook.engine.events import Trade
+from strikebook.engine.events import Fill, Trade
 from strikebook.engine.inputs import ListSeries
 from strikebook.engine.prices import CENT, OUT_OF_REACH
 from strikebook.engine.settings import ClassSettings
@@ -17,6 +17,7 @@ class MarketChecks:
         self.findings = findings
         self.listings: list[ListSeries] = []
         self.customers_first = False
+        self.is_by_time = False
         self.put_variance = 0
         self.min_quote_size = 0
         self.is_open: list[bool] = []
@@ -26,10 +27,15 @@ class MarketChecks:
         self.shown: list[int] = []
         self.customers: dict[int, list[OrderRecord]] = {}
         """Resting Priority Customer orders, by slot."""
+        self.resting: dict[int, list[OrderRecord]] = {}
+        """All resting orders, where the class goes by time."""
+        self.opening: set[int] = set()
+        """Series whose interest is entering the book one by one, until the next display."""
         self.configure(ClassSettings())
 
     def configure(self, rules: ClassSettings) -> None:
         self.customers_first = rules.allocation == "pro-rata" and "customer" in rules.overlays
+        self.is_by_time = rules.allocation == "price-time"
         self.put_variance = rules.put_variance
         self.min_quote_size = rules.min_quote_size
 
@@ -55,8 +61,9 @@ class MarketChecks:
         """Everything that rests is announced anew after an opening."""
         self.is_open[series] = True
         self.opening_prices[series] = 0
+        self.opening.add(series)
         for slot in (2 * series, 2 * series + 1):
-            for order in self.customers.pop(slot, []):
+            for order in self.customers.pop(slot, []) + self.resting.pop(slot, []):
                 order.booked = 0
 
     def stop(self) -> None:
@@ -96,17 +103,50 @@ class MarketChecks:
     def book(self, order: OrderRecord, price: int) -> None:
         self.unbook(order)
         order.was_repriced = order.was_repriced or price != order.limit
-        if order.is_customer and price:
+        if price and (order.is_customer or self.is_by_time):
             order.booked = price
-            self.customers.setdefault(order.slot, []).append(order)
+            for orders in self._lists_of(order):
+                orders.append(order)
 
     def unbook(self, order: OrderRecord) -> None:
         if order.booked:
             order.booked = 0
-            self.customers[order.slot].remove(order)
+            for orders in self._lists_of(order):
+                orders.remove(order)
+
+    def _lists_of(self, order: OrderRecord) -> list[list[OrderRecord]]:
+        lists = [self.customers.setdefault(order.slot, [])] if order.is_customer else []
+        return [*lists, self.resting.setdefault(order.slot, [])] if self.is_by_time else lists
+
+    def check_time_priority(
+        self, trade: Trade, fill: Fill, order: OrderRecord | None, quotes: dict[str, QuoteRecords]
+    ) -> None:
+        """Nothing rests at a better price, nor earlier at this one. Repricing hides a place."""
+        slot: int = 2 * fill.series + fill.side
+        price: int = fill.price
+        if order is not None:
+            number = 0 if order.was_repriced else order.number
+        else:
+            own = quotes[fill.member]
+            number = 0 if slot in own.repriced else own.numbers[slot]
+        rivals = [
+            (other.name, other.booked, OUT_OF_REACH if other.was_repriced else other.number)
+            for other in self.resting.get(slot, [])
+        ]
+        for member, sides in quotes.items() if fill.series not in self.opening else ():
+            # A two-sided quote may have removed the old side that its new one would cross.
+            is_known = slot < len(sides.sizes) and member not in (trade.buy, trade.sell)
+            if is_known and sides.sizes[slot] and slot not in sides.repriced:
+                booked = sides.prices[slot]
+                if booked <= self.highest_bid(slot):
+                    rivals.append((f"the quote of {member}", booked, sides.numbers[slot]))
+        for name, booked, place in rivals:
+            if is_better(slot, booked, price) or (booked == price and place < number):
+                self.findings.add("priority", f"{self.title(trade)} skipped {name}")
 
     def displayed(self, sides: list[int]) -> None:
         shown = self.shown
+        self.opening.clear()
         for at in range(0, len(sides), 5):
             slot = sides[at]
             price = sides[at + 1]

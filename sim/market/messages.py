@@ -94,6 +94,11 @@ class CrowdConfig(Struct, frozen=True):
     rounds: int
     seed: int
 
+    def names(self) -> list[str]:
+        """Of its class's series. A stock is the only one of its own."""
+        is_stock = self.directory.lists_stocks()
+        return [self.symbol] if is_stock else [series.symbol for series in self.series]
+
 
 class ConductorConfig(Struct, frozen=True):
     directory: Directory

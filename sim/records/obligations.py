@@ -8,7 +8,8 @@ from strikebook.engine.events import Closed, Halted, Opened, OpeningStarted
 from strikebook.engine.message import Message
 from strikebook.sim.audit.class_audit import ClassAudit
 
-SERIES_PERCENT: Final = {"plmm": 99, "lmm": 90, "rmm": 60}
+SERIES_PERCENT: Final = {"plmm": 99, "lmm": 90, "rmm": 60, "mm": 75}
+"""`mm` is any maker on Sapphire, by its Rule 605(d)."""
 TIME_PERCENT: Final = 90
 LONG_TERM_MONTHS: Final = 9
 
@@ -16,7 +17,8 @@ LONG_TERM_MONTHS: Final = 9
 class Obligations:
     """Time counts from the start of the opening, outside halts and limit states (Rule 530(f))."""
 
-    def __init__(self, audit: ClassAudit) -> None:
+    def __init__(self, audit: ClassAudit, venue: str) -> None:
+        self.is_by_role = venue != "sapphire"
         self.audit = audit
         self.width = 0
         self.roles: dict[str, str] = {}
@@ -29,6 +31,9 @@ class Obligations:
         self.since = 0
         self.required: dict[str, int] = {}
         self.met: dict[str, int] = {}
+
+    def appoint(self, member: str, role: str) -> None:
+        self.roles[member] = role if self.is_by_role else "mm"
 
     def follow(self, now: int, news: Message) -> None:
         if isinstance(news, (OpeningStarted, Opened)):

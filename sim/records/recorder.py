@@ -99,7 +99,7 @@ class ClassRecorder:
         self.recorder = recorder
         self.symbol = symbol
         self.audit = audit_for(recorder.venue, recorder.findings, recorder.firms.tally, symbol)
-        self.obligations = Obligations(self.audit)
+        self.obligations = Obligations(self.audit, recorder.venue)
         self.takers = LiquidityTakers(self.audit.market, recorder.streams["liquidity-takers"])
         self.arrivals: dict[str, Arrival] = {}
         self.taker: Arrival | None = None
@@ -110,7 +110,7 @@ class ClassRecorder:
         self.audit.sent(messages)
         for message in messages:
             if isinstance(message, AddMaker):
-                self.obligations.roles[message.member] = message.role
+                self.obligations.appoint(message.member, message.role)
             elif isinstance(message, ListClass):
                 self.obligations.width = message.settings.quote_width
                 self.reviewable = message.settings.reviewable_trades

@@ -45,6 +45,7 @@ USAGE = {
     "prime": "prime ID MEMBER buy|sell QTY SERIES PRICE contra=ID [OPTION...]",
     "cross": "cross ID MEMBER buy|sell QTY SERIES PRICE contra=ID kind=customer|qcc",
     "order": "order ID MEMBER buy|sell QTY SERIES PRICE|market [OPTION...]",
+    "qfo": "qfo BROKER ID PRICE [contra=ID] [surrender=N] [crowd=sequence|parity|collective]",
     "cancel": "cancel ID",
     "replace": "replace ID [qty=N] [price=P]",
     "reenter": "reenter MEMBER CLASS [ssp]",

@@ -16,7 +16,7 @@ from strikebook.engine.inputs import ListSeries
 from strikebook.engine.message import Event, Message
 from strikebook.engine.strategies.messages import StockOrder, StockReport
 from strikebook.routing.away_market import AwayMarket
-from strikebook.routing.messages import AwayOrder, AwayReport, Nbbos, RoutedIn
+from strikebook.routing.messages import AwayOrder, AwayReport, Nbbos
 from strikebook.routing.stock_broker import StockBroker
 from strikebook.sim.audit.auditor import RISK_ROLES
 from strikebook.sim.printing import Record, format_time, sides_of
@@ -73,7 +73,9 @@ class Stage:
 
     def names_in(self, symbol: str) -> StrategyNames:
         if symbol not in self._names:
-            self._names[symbol] = StrategyNames(symbol, self.series.get(symbol, []))
+            self._names[symbol] = StrategyNames(
+                self.directory.venue, symbol, self.series.get(symbol, [])
+            )
         return self._names[symbol]
 
     def take_nbbo(self) -> list[Record]:
@@ -183,10 +185,7 @@ class Stage:
             (other,) = (o for o in self._sisters() if o.directory.venue == order.market)
             slot = self._slot_at(other, symbol, order.slot)
             assert slot is not None
-            venue = self.directory.venue
-            order = RoutedIn(
-                order.number, order.market, symbol, slot, order.price, order.qty, venue
-            )
+            order = sisters.routed_in(order, self.directory.venue, slot)
         other.awaiting.append(sender)
         return other.directory.option_class(symbol), order
 

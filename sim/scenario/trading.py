@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import count
 from typing import Any, NamedTuple, get_args
 
+from strikebook.engine.floor.messages import FloorTrade
 from strikebook.engine.inputs import (
     BulkQuote,
     CancelOrder,
@@ -31,6 +32,7 @@ from strikebook.sim.scenario.stage import Stage
 from strikebook.sim.scenario.words import Words
 
 QUOTE_SIDES = {"bid": BUY, "ask": SELL}
+TIFS = [tif for tif in get_args(TimeInForce) if tif != "floor"]
 COMPLEX_OPTIONS = (("mark",), ("auction", "auction-only", "dnl", "away-protection", "no-retry"))
 
 
@@ -67,10 +69,10 @@ class Trading:
         limit = words.take("price")
         valued, flags = COMPLEX_OPTIONS if series.legs else ((), ())
         given = words.options(
-            ("origin", "tif", "protect", "directed", "give-up", *valued),
+            ("origin", "tif", "protect", "directed", "give-up", "floor", *valued),
             ("dnr", "iso", "post-only", "attributable", "closing", *flags),
         )
-        directed = given.get("directed", "")
+        directed = given.get("floor") or given.get("directed", "")
         if directed and directed not in self.listings.members:
             raise values.unknown("member", directed, self.listings.members)
         order = NewOrder(
@@ -83,7 +85,9 @@ class Trading:
             qty,
             None if limit.lower() == "market" else values.price("price", limit),
             origin=values.choice("origin", given.get("origin", "firm"), get_args(Origin)),
-            tif=values.choice("tif", given.get("tif", "day"), get_args(TimeInForce)),
+            tif="floor"
+            if "floor" in given
+            else values.choice("tif", given.get("tif", "day"), TIFS),
             dnr="dnr" in given,
             iso="iso" in given,
             post_only="post-only" in given,
@@ -128,6 +132,21 @@ class Trading:
             raise ValueError(f"kind is missing; expected: {words.usage}")
         order.kind = values.choice("kind", given["kind"], ("customer", "qcc"))
         return send
+
+    def qfo(self, words: Words) -> Action:
+        broker = words.known("member", self.listings.members)
+        id = words.known("order", self.owners)
+        price = values.price("price", words.take("price"))
+        given = words.options(("contra", "surrender", "crowd"))
+        owner = self.owners[id]
+        request = FloorTrade(next(self.refs), broker, owner.symbol, owner.member, id, price)
+        if "contra" in given:
+            request.contra = Words([given["contra"]], words.usage).known("order", self.owners)
+            request.contra_owner = self.owners[request.contra].member
+        request.surrender = values.whole_number("surrender", given.get("surrender", "0"))
+        manners = ("sequence", "parity", "collective")
+        request.crowd = values.choice("crowd", given.get("crowd", "sequence"), manners)
+        return sending((self.directory.monitor(broker), request))
 
     def cancel(self, words: Words) -> Action:
         id = words.name("order ID")

@@ -24,6 +24,8 @@ RULES = (
 
 
 class Flow:
+    venue = "emerald"
+
     def __init__(self, seed):
         self.random = Random(seed)
         self.rules = self.random.choice(RULES)

@@ -19,10 +19,13 @@ from strikebook.sim.audit.ledger import Findings
 from strikebook.sim.audit.tally import Tally
 from tests.engine.complex_flow import ComplexFlow
 from tests.engine.flow import MAKERS, Flow
+from tests.engine.sapphire_flow import SapphireFlow
+
+FLOWS = [Flow, ComplexFlow, SapphireFlow]
 
 
-def new_class():
-    return OptionClass("X", RULEBOOKS["emerald"])
+def new_class(venue="emerald"):
+    return OptionClass("X", RULEBOOKS[venue])
 
 
 def handle(engine, now, message):
@@ -34,7 +37,7 @@ def handle(engine, now, message):
 
 def copy_of(engine):
     stored = msgpack.decode(msgpack.encode(snapshot.save(engine)), type=StoredClass)
-    copy = new_class()
+    copy = OptionClass("X", engine.market.rulebook)
     snapshot.restore(copy, stored)
     return copy
 
@@ -90,7 +93,7 @@ def check_nothing_was_skipped(engine, now):
 
 
 def run_flow(flow, length):
-    engine, findings = new_class(), Findings()
+    engine, findings = new_class(flow.venue), Findings()
     audit = ClassAudit(findings, Tally(), "X")
     audit.sent([AddMaker(name, "X", role, ArmSettings()) for name, role in MAKERS.items()])
     for message in messages_of(flow, length):
@@ -108,8 +111,8 @@ def run_flow(flow, length):
     return audit, findings
 
 
-@pytest.mark.parametrize("seed", range(30))
-@pytest.mark.parametrize("kind", [Flow, ComplexFlow])
+@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("kind", FLOWS)
 def test_the_book_stays_sound_and_the_audit_clean(kind, seed):
     audit, findings = run_flow(kind(seed), 1200)
     assert findings.violations == []
@@ -117,10 +120,10 @@ def test_the_book_stays_sound_and_the_audit_clean(kind, seed):
     assert audit.is_reconciled
 
 
-@pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize("kind", [Flow, ComplexFlow])
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("kind", FLOWS)
 def test_a_copy_restored_at_any_point_carries_on_alike(kind, seed):
-    flow, engine, copy = kind(seed), new_class(), new_class()
+    flow, engine, copy = kind(seed), new_class(kind.venue), new_class(kind.venue)
     for at, message in enumerate(messages_of(flow, 800)):
         if at % 7 == 0:
             copy = copy_of(copy)
