@@ -1,6 +1,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from msgspec import structs
 
 from strikebook.engine.settings import Settings
@@ -32,8 +33,9 @@ def test_the_scenarios_page_names_every_command():
     assert [verb for verb in USAGE if f"`{verb}" not in page("scenarios")] == []
 
 
-def test_the_example_scenario_passes(cli, tmp_path):
-    (tmp_path / "a.scn").write_text(page("scenarios").split("```")[1])
+@pytest.mark.parametrize("name", ["scenarios", "sapphire"])
+def test_the_example_scenario_passes(cli, tmp_path, name):
+    (tmp_path / "a.scn").write_text(page(name).split("```")[1])
     assert cli("run", tmp_path / "a.scn").exit_code == 0
 
 
