@@ -30,6 +30,13 @@ class Directory(Struct, frozen=True):
     def at(self, venue: str) -> "Directory":
         return replace(self, venue=venue)
 
+    def everywhere(self) -> list["Directory"]:
+        return [self.at(venue) for venue in self.venues or (self.venue,)]
+
+    def primary_markets(self) -> list["Directory"]:
+        """Who hears the news of a stock. Options venues hear it from a stock venue, if any."""
+        return [self.at(STOCK_VENUE)] if STOCK_VENUE in self.venues else self.everywhere()
+
     def lists_stocks(self) -> bool:
         return self.venue == STOCK_VENUE
 

@@ -29,7 +29,7 @@ from strikebook.engine.inputs import AwayBooks, BulkQuote, RouteFill, RouteRetur
 from strikebook.engine.message import Message
 from strikebook.engine.option_class import OptionClass
 from strikebook.engine.rulebook import RULEBOOKS
-from strikebook.sim import planning, run_directory
+from strikebook.sim import run_directory
 
 ENGINE_MESSAGES = 600_000
 BASELINE_CALLS = 5_000
@@ -62,7 +62,7 @@ def time_engine(directory: str) -> float:
     gc.freeze()
     best = float("inf")
     for _ in range(REPEATS):
-        engine = OptionClass("X", RULEBOOKS[planning.VENUE])
+        engine = OptionClass("X", RULEBOOKS["emerald"])
         start = time.perf_counter()
         for now, messages in packets:
             for message in messages:
@@ -88,7 +88,7 @@ class OneAtATime:
     """The baseline: the same engine in an actor, with no journal, standby or other role."""
 
     def __init__(self) -> None:
-        self.engine = OptionClass("X", RULEBOOKS[planning.VENUE])
+        self.engine = OptionClass("X", RULEBOOKS["emerald"])
         self.decode = packet_decoder().decode
 
     def handle(self, packet: bytes) -> bytes:

@@ -105,3 +105,7 @@ class Sapphire(Rulebook):
 
 
 RULEBOOKS: Final[dict[str, Rulebook]] = {"emerald": Emerald(), "sapphire": Sapphire()}
+
+
+def rules_at(venue: str, settings: ClassSettings) -> ClassSettings:
+    return RULEBOOKS[venue].adapt(settings) if venue in RULEBOOKS else settings

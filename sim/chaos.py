@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from functools import partial
 from random import Random
 
+from msgspec import msgpack
+
+from strikebook.actors.directory import Directory
 from strikebook.cluster.local import LocalRuntime, Weather
 from strikebook.cluster.plan import Plan
 from strikebook.cluster.runtime import PATIENCE, Runtime
@@ -131,10 +134,10 @@ class Havoc:
     def _crowds_hit(self, target: str) -> set[str]:
         """Those of the target's own classes; if it has none, all of them."""
         plan = self.runtime.plan
-        directory = planning.conductor_of(plan).directory
         classes = [spec for spec in plan.machines.values() if spec.role == "class"]
         own = [spec for spec in classes if target in (spec.name, spec.home)]
-        return {directory.outside_of(directory.symbol_of(spec.name)) for spec in own or classes}
+        places = {spec.name: msgpack.decode(spec.config, type=Directory) for spec in own or classes}
+        return {venue.outside_of(venue.symbol_of(name)) for name, venue in places.items()}
 
 
 def length_of(schedule: list[Fault]) -> int:

@@ -28,6 +28,7 @@ MOST_BYTES = 2**20
 
 Shards = Annotated[int, Meta(ge=1, le=64)]
 Moment = Annotated[Duration, Meta(ge=0, le=24 * 3600 * SECOND)]
+Venue = Literal["emerald", "sapphire", "pearl"]
 FaultKind = Literal["kill", "freeze", "node", "partition", "disk", "supervisor", "move", "drain"]
 
 
@@ -36,6 +37,11 @@ class Run(Settings, frozen=True):
     """0 for the classes of the chain files, or eight without any."""
     messages: Annotated[int, Meta(ge=1, le=10**12)] = 2_000_000
     seed: Annotated[int, Meta(ge=0, le=10**15 - 1)] = 1
+    venues: tuple[Venue, ...] = ("emerald",)
+
+    def __post_init__(self) -> None:
+        if not self.venues or len(set(self.venues)) < len(self.venues):
+            raise ValueError("run.venues must name at least one venue, and none twice")
 
 
 class Cluster(Settings, frozen=True):

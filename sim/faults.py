@@ -77,7 +77,7 @@ def _hosts_named(plan: Plan, name: str) -> list[str]:
                 named.setdefault(host.role, []).append(host.name)
     for spec in plan.machines.values():
         if spec.role == "class":
-            named[spec.name.split(".", 2)[2]] = [spec.home]
+            named.setdefault(spec.name.split(".", 2)[2], []).append(spec.home)
     if name not in named:
         raise values.unknown("class, role or actor", name, named)
     return named[name]

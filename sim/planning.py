@@ -6,16 +6,16 @@ from itertools import groupby, islice
 from msgspec import msgpack
 from msgspec.structs import replace
 
-from strikebook.actors.directory import Directory
+from strikebook.actors.directory import STOCK_VENUE, Directory
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.plan import Failover, MachineSpec, Plan, place
+from strikebook.engine.rulebook import rules_at
 from strikebook.sim.catalog import venue_machines
 from strikebook.sim.chains import generated
 from strikebook.sim.chains.series import ChainSeries
 from strikebook.sim.config import Config
 from strikebook.sim.market.messages import CONDUCTOR, PARTICIPANTS, ConductorConfig, CrowdConfig
 
-VENUE = "emerald"
 CLASS_ACTORS_A_NODE = 32
 MOST_SERIES = 2_000_000
 FEWEST_ROUNDS = 40
@@ -36,55 +36,60 @@ def choose_classes(config: Config, chains: list[ChainSeries], default: int) -> C
         )
     market = config.market
     count = len(chains) + (wanted - len(classes)) * 2 * market.expiries * market.strikes
+    count *= len([venue for venue in config.run.venues if venue != STOCK_VENUE])
     if count > MOST_SERIES:
         raise BadInput(f"this run would list {count:,} series; the limit is {MOST_SERIES:,}")
     free = (name for name in generated.names() if name not in classes)
     for name in list(islice(free, wanted - len(classes))):
-        classes[name] = generated.generate(name, market.expiries, market.strikes, config.run.seed)
+        classes[name] = generated.generate(
+            name, market.expiries, market.strikes, config.run.seed, market.listing_rules
+        )
     return classes
 
 
 def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int = 0) -> Plan:
     run, cluster, market = config.run, config.cluster, config.market
+    venues = run.venues if len(run.venues) > 1 else ()
     directory = Directory(
-        VENUE,
-        outside=PARTICIPANTS + ".{symbol}",
+        run.venues[0],
+        outside=PARTICIPANTS + (".{venue}.{symbol}" if venues else ".{symbol}"),
         control=CONDUCTOR,
         nbbo_shards=cluster.nbbo_shards,
         router_shards=cluster.router_shards,
         monitor_shards=cluster.monitor_shards,
         arm_shards=cluster.arm_shards,
         keeps_v1_rules=False,
+        venues=venues,
     )
-    per_actor = cluster.classes_per_actor or -(-len(classes) // (CLASS_ACTORS_A_NODE * nodes))
-    crowd_actors = cluster.participant_actors or -(-len(classes) // (8 * per_actor))
-    rounds = max(
-        FEWEST_ROUNDS, fewest_rounds, run.messages // (market.round_messages * len(classes))
-    )
+    books = len(classes) * len(run.venues)
+    per_actor = cluster.classes_per_actor or -(-books // (CLASS_ACTORS_A_NODE * nodes))
+    crowd_actors = cluster.participant_actors or -(-books // (8 * per_actor))
+    rounds = max(FEWEST_ROUNDS, fewest_rounds, run.messages // (market.round_messages * books))
     rules = {
         symbol: replace(config.rules, ticks="all-penny", late_close=True)
         if symbol in ALL_PENNY
         else config.rules
         for symbol in classes
     }
-    quotas = _share_out(run.messages, len(classes), market.class_skew)
+    quotas = iter(_share_out(config, len(classes)))
     machines = []
     for rank, (symbol, series) in enumerate(classes.items()):
-        crowd = CrowdConfig(
-            directory,
-            symbol,
-            rank,
-            series,
-            rules[symbol],
-            config.arm,
-            market,
-            quotas[rank],
-            rounds,
-            run.seed,
-        )
-        home = f"{PARTICIPANTS}.{rank % crowd_actors}"
-        name = directory.outside_of(symbol)
-        machines.append(MachineSpec(name, PARTICIPANTS, msgpack.encode(crowd), home))
+        for venue in directory.everywhere():
+            crowd = CrowdConfig(
+                venue,
+                symbol,
+                rank,
+                series,
+                rules_at(venue.venue, rules[symbol]),
+                config.arm,
+                market,
+                next(quotas),
+                rounds,
+                run.seed,
+            )
+            home = f"{PARTICIPANTS}.{rank % crowd_actors}"
+            name = venue.outside_of(symbol)
+            machines.append(MachineSpec(name, PARTICIPANTS, msgpack.encode(crowd), home))
     conductor = ConductorConfig(
         directory,
         rules,
@@ -97,9 +102,9 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
         config.events,
     )
     machines.append(MachineSpec(CONDUCTOR, CONDUCTOR, msgpack.encode(conductor), machines[0].home))
-    return place(
-        machines + venue_machines(directory, list(classes), per_actor), nodes, config.failover
-    )
+    for venue in directory.everywhere():
+        machines += venue_machines(venue, list(classes), per_actor)
+    return place(machines, nodes, config.failover)
 
 
 def conductor_of(plan: Plan) -> ConductorConfig:
@@ -118,9 +123,15 @@ def allow_for_crowding(plan: Plan) -> Plan:
     return replace(plan, failover=replace(failover, heartbeat=heartbeat, timeout=timeout))
 
 
-def _share_out(messages: int, classes: int, skew: float) -> list[int]:
-    """By Zipf's law, adding up exactly."""
-    weights = [(rank + 1) ** -skew for rank in range(classes)]
+def _share_out(config: Config, classes: int) -> list[int]:
+    """For each class at each venue: by Zipf's law, adding up exactly."""
+    venues, market, messages = config.run.venues, config.market, config.run.messages
+    stock = (len(venues) - 1) * market.stock_share / (1 - market.stock_share) or 1
+    weights = [
+        (rank + 1) ** -market.class_skew * (stock if venue == STOCK_VENUE else 1)
+        for rank in range(classes)
+        for venue in venues
+    ]
     total = sum(weights)
     quotas = [int(messages * weight / total) for weight in weights]
     quotas[0] += messages - sum(quotas)

@@ -13,7 +13,7 @@ from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.cluster.replica import Replica
 from strikebook.engine.message import Event
 from strikebook.sim import catalog
-from strikebook.sim.audit.auditor import add_to_digest, read_record
+from strikebook.sim.audit.auditor import add_to_digest, read_record, venue_of
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import conductor_of
@@ -75,7 +75,7 @@ class Printer:
     def __init__(self, plan: Plan, spec: MachineSpec, emit: Callable[[Record], None]) -> None:
         self.plan = plan
         self.source = spec.name
-        self.venue = spec.name.partition(".")[0]
+        self.venue = venue_of(spec.name)
         self.emit = emit
         self.decode = packet_decoder().decode
         self.classes: dict[str, StrategyNames] = {}

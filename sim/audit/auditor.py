@@ -17,12 +17,16 @@ from strikebook.routing.messages import AwayOrder
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.audit.firm_audit import FirmAudit
 from strikebook.sim.audit.ledger import Findings
+from strikebook.sim.audit.sister_checks import SisterChecks
 from strikebook.sim.audit.venues import audit_for
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import conductor_of
 from strikebook.sim.watcher import Watcher
 
 RISK_ROLES = ("order-monitor", "arm")
+
+Firms = dict[str, FirmAudit]
+"""By venue."""
 
 
 @dataclass
@@ -35,15 +39,19 @@ class Audit:
 def audit(disk: Disk, plan: Plan, watcher: Watcher) -> Audit:
     result = Audit()
     outside = [spec for spec in plan.machines.values() if spec.is_outside]
-    firms = FirmAudit(result.findings)
+    directory = conductor_of(plan).directory
+    firms = {venue.venue: FirmAudit(result.findings) for venue in directory.everywhere()}
+    sisters = SisterChecks(directory.venues)
     is_whole = True
     # The classes come first, since their records hold the makers' settings.
     for at, spec in enumerate(sorted(outside, key=lambda spec: spec.role != PARTICIPANTS)):
         watcher.progress("Auditing", at, len(outside))
         if spec.role == PARTICIPANTS:
-            is_whole &= _audit_class(disk, plan, spec, firms, result)
+            is_whole &= _audit_class(disk, plan, spec, firms, sisters, result)
         else:
             _audit_firms(disk, plan, spec, firms, is_whole, result)
+    if is_whole:
+        sisters.finish(result.findings)
     watcher.progress("Auditing", len(outside), len(outside))
     return result
 
@@ -61,6 +69,10 @@ def role_of(plan: Plan, machine: str) -> str:
     return plan.machines[machine].role if machine in plan.machines else ""
 
 
+def venue_of(machine: str) -> str:
+    return machine.partition(".")[0]
+
+
 def add_to_digest(plan: Plan, spec: MachineSpec, entry: Entry, digest: Digest) -> None:
     for source, packet in entry.inputs:
         if source in plan.machines and not plan.machines[source].is_outside:
@@ -68,7 +80,7 @@ def add_to_digest(plan: Plan, spec: MachineSpec, entry: Entry, digest: Digest) -
 
 
 def _audit_firms(
-    disk: Disk, plan: Plan, spec: MachineSpec, firms: FirmAudit, is_whole: bool, result: Audit
+    disk: Disk, plan: Plan, spec: MachineSpec, firms: Firms, is_whole: bool, result: Audit
 ) -> None:
     has_logs = is_whole and not conductor_of(plan).directory.keeps_v1_rules
     decode = packet_decoder().decode
@@ -76,21 +88,28 @@ def _audit_firms(
         add_to_digest(plan, spec, entry, result.digest)
         for source, packet in entry.inputs if has_logs else ():
             if (role := role_of(plan, source)) in RISK_ROLES:
-                firms.received(role, decode(packet)[1])
-        for now, messages in (decode(packet) for _, packet in entry.outputs):
-            for message in messages:
-                firms.sent(now, message)
-    if has_logs:
-        firms.finish()
+                firms[venue_of(source)].received(role, decode(packet)[1])
+        for target, packet in entry.outputs:
+            now, messages = decode(packet)
+            for message in messages if role_of(plan, target) in RISK_ROLES else ():
+                firms[venue_of(target)].sent(now, message)
+    for venue in firms.values() if has_logs else ():
+        venue.finish()
 
 
 def _audit_class(
-    disk: Disk, plan: Plan, spec: MachineSpec, firms: FirmAudit, result: Audit
+    disk: Disk,
+    plan: Plan,
+    spec: MachineSpec,
+    venues: Firms,
+    sisters: SisterChecks,
+    result: Audit,
 ) -> bool:
     """Say whether its record is whole."""
     config = msgpack.decode(spec.config, type=CrowdConfig)
-    findings = result.findings
-    check = audit_for(config.directory.venue, findings, firms.tally, config.symbol)
+    venue = config.directory.venue
+    findings, firms = result.findings, venues[venue]
+    check = audit_for(venue, findings, firms.tally, config.symbol)
     check.sent([ListClass(config.rules)])
     decode = packet_decoder().decode
     isos = 0
@@ -99,7 +118,10 @@ def _audit_class(
         for source, packet in entry.inputs:
             role = role_of(plan, source)
             if role == "class":
-                check.received(decode(packet)[1])
+                messages = decode(packet)[1]
+                check.received(messages)
+                if sisters.venues:
+                    sisters.received(venue, config.symbol, messages)
             elif role in RISK_ROLES:
                 check.stopped(decode(packet)[1])
             elif role == "router":
@@ -111,6 +133,7 @@ def _audit_class(
                 firms.sent(now, message)
     if check.is_reconciled:
         check.finish()
+        isos += sisters.routed_from(venue, config.symbol)
         if isos != check.routed:
             add = findings.add_lost if isos < check.routed else findings.add_duplicated
             add("routes", f"{config.symbol} routed {check.routed} ISOs, and {isos} arrived")
@@ -120,7 +143,7 @@ def _audit_class(
         )
     result.totals.update(
         classes=1,
-        series=len(config.series),
+        series=len(config.names()),
         messages=check.messages,
         trades=check.trades,
         routed=check.routed,

@@ -7,6 +7,7 @@ once, which bounds every queue and keeps the classes' clocks close together.
 from strikebook.actors import roles
 from strikebook.actors.alarms import Alarms
 from strikebook.actors.circuit_breaker import DECLINES, LENGTH
+from strikebook.actors.directory import STOCK_VENUE, Directory
 from strikebook.actors.machine import DRIVER, Machine, Outbox
 from strikebook.actors.messages import (
     AddMember,
@@ -16,11 +17,13 @@ from strikebook.actors.messages import (
     RateExceeded,
     Reset,
     RestrictGiveUp,
+    Underlying,
 )
 from strikebook.engine.events import Alarm
 from strikebook.engine.inputs import Tick
 from strikebook.engine.message import Event, Message
 from strikebook.engine.prices import SECOND
+from strikebook.engine.rulebook import rules_at
 from strikebook.sim.market.help_desk import HelpDesk
 from strikebook.sim.market.messages import (
     BROKERS,
@@ -47,7 +50,9 @@ class Conductor(Machine):
         self.directory = config.directory
         self.news = News(config)
         self.crowds = {
-            self.directory.outside_of(name): RoundDone(0, 0, 0) for name in config.classes
+            venue.outside_of(name): RoundDone(0, 0, 0)
+            for name in config.classes
+            for venue in self.directory.everywhere()
         }
         self.alarms = Alarms()
         self.help_desk = HelpDesk(config)
@@ -84,6 +89,8 @@ class Conductor(Machine):
         elif isinstance(message, CircuitBreaker):
             if message.level < len(DECLINES):
                 self.news.skip(out.now + SECOND, out.now + LENGTH)
+                if source == self.directory.at(STOCK_VENUE).halts():
+                    self.news.plan_for_stocks(out.now + LENGTH, "resume")
         elif not isinstance(message, Event | Counted):
             super().handle(source, message, out)
 
@@ -91,11 +98,19 @@ class Conductor(Machine):
         if self.is_prepared:
             return
         self.is_prepared = True
-        config, directory = self.config, self.directory
         out.now = self.news.now
+        for venue in self.directory.everywhere():
+            self._set_up(venue, out)
+        self._pass_on_news(out)
+        self._tell_crowds(Prepare(), out)
+
+    def _set_up(self, directory: Directory, out: Outbox) -> None:
+        config = self.config
         roles.configure(directory, config.venue, out)
         for symbol, rules in config.classes.items():
-            roles.list_class(directory, symbol, rules, out)
+            roles.list_class(directory, symbol, rules_at(directory.venue, rules), out)
+        if directory.lists_stocks():
+            return
         for member in (*BROKERS, *FIRMS):
             joining = AddMember(member, config.limits, clearing=CLEARING_NUMBERS[member])
             owner = GROUPS.get(member, "")
@@ -104,8 +119,13 @@ class Conductor(Machine):
             out.send(directory.monitor(member), joining)
         for monitor in directory.shards("order-monitor"):
             out.send(monitor, RestrictGiveUp(RESTRICTED_NUMBER, [FIRMS[0]], at_once=True))
-        out.send_all(directory.halts(), self.news.take())
-        self._tell_crowds(Prepare(), out)
+
+    def _pass_on_news(self, out: Outbox) -> None:
+        directory = self.directory
+        for news in self.news.take():
+            is_of_a_stock = isinstance(news, Underlying)
+            for venue in directory.primary_markets() if is_of_a_stock else directory.everywhere():
+                out.send(venue.halts(), news)
 
     def _start_round(self, out: Outbox) -> None:
         self.started += 1
@@ -114,7 +134,7 @@ class Conductor(Machine):
         for machine in self.alarms.pop_due(out.now):
             out.send(machine, Tick())
         self.help_desk.act(out)
-        out.send_all(self.directory.halts(), self.news.take())
+        self._pass_on_news(out)
         self._tell_crowds(round, out)
 
     def _tell_crowds(self, message: Message, out: Outbox) -> None:

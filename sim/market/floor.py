@@ -5,8 +5,11 @@ from bisect import bisect
 from random import Random
 from typing import Final
 
+from strikebook.actors.directory import STOCK_VENUE
+from strikebook.engine.inputs import NewOrder
 from strikebook.engine.message import Message
 from strikebook.engine.prices import MAX_PRICE, SECOND
+from strikebook.engine.rulebook import RULEBOOKS
 from strikebook.engine.ticks import TICKS
 from strikebook.sim.market.messages import CrowdConfig
 from strikebook.sim.market.pricing import fit, implied_spot, popularity
@@ -21,7 +24,11 @@ class Floor:
         self.directory = config.directory
         self.settings = config.market
         self.ticks = TICKS[config.rules.ticks]
-        self.random = Random(f"{config.seed} {config.symbol}")
+        self.rulebook = RULEBOOKS[config.directory.venue]
+        self.random = self.walk = Random(f"{config.seed} {config.symbol}")
+        if config.directory.venues:  # They share the underlying's walk, and no other luck.
+            self.random = Random(f"{config.seed} {config.symbol} {config.directory.venue}")
+        self.has_stock_venue = STOCK_VENUE in config.directory.venues
         self.spot: float = implied_spot(config.series)
         self.models = fit(config.series, self.spot)
         self.popularity = popularity(config.series, self.spot)
@@ -42,14 +49,16 @@ class Floor:
         self.letters: list[tuple[str, Message]] = []
 
     def move(self, shock: float) -> None:
-        """One round of the underlying: a random walk, with jumps."""
+        """One round of the underlying: a random walk, with jumps, unless the stock is traded."""
+        if self.has_stock_venue:
+            return
         settings = self.settings
         seconds = settings.round / SECOND
-        change = self.random.gauss(
+        change = self.walk.gauss(
             0, settings.volatility * math.sqrt(seconds / TRADING_SECONDS_A_YEAR)
         )
-        if self.chance(settings.jumps * seconds / 3600):
-            change += self.random.gauss(0, settings.jump_size)
+        if self.walk.random() < settings.jumps * seconds / 3600:
+            change += self.walk.gauss(0, settings.jump_size)
         self.spot = min(max(self.spot * math.exp(change + shock), 0.01), 1e6)
 
     def value(self, series: int) -> int:
@@ -73,6 +82,16 @@ class Floor:
     def expire(self, names: list[str]) -> None:
         expired = set() if self.directory.keeps_v1_rules else set(names)
         self.live = [s for s in self.live if self.names[s] not in expired] or self.live
+
+    def fit_to_venue(self, order: NewOrder) -> None:
+        """Drop the instructions that it does not offer."""
+        rulebook = self.rulebook
+        if order.tif not in rulebook.times_in_force:
+            order.tif = "day"
+        order.post_only = order.post_only and rulebook.has_post_only
+        order.attributable = order.attributable and rulebook.has_attribution
+        if order.complex is not None and not rulebook.has_auctions:
+            order.complex.auction = ""
 
     def spend(self, messages: int) -> bool:
         """Count messages, unless they would pass the number that the run asked for."""

@@ -23,7 +23,7 @@ SIGNIFICANT = Exposure(30_000_000 * DOLLAR, 0, 0, 0)
 
 class HelpDesk:
     def __init__(self, config: ConductorConfig) -> None:
-        self.directory = config.directory
+        self.venues = [venue for venue in config.directory.everywhere() if not venue.lists_stocks()]
         self.market = config.market
         self.symbols = list(config.classes)
         self.random = Random(f"{config.seed} help desk")
@@ -38,14 +38,17 @@ class HelpDesk:
             if due <= out.now:
                 out.send(address, message)
         self.planned = [plan for plan in self.planned if plan[0] > out.now]
-        if self.random.random() < self.market.interventions * self.market.round / (3600 * SECOND):
+        chance = self.market.interventions * self.market.round / (3600 * SECOND)
+        if self.venues and self.random.random() < chance:
             address, first, undoing = self.random.choice(self._interventions(out.now))
             out.send(address, first)
             if undoing is not None:
                 self.later(out.now, address, undoing)
 
     def _interventions(self, now: int) -> list[tuple[str, Message, Message | None]]:
-        directory, choice = self.directory, self.random.choice
+        choice = self.random.choice
+        directory = choice(self.venues)
+        primary = choice(directory.primary_markets()).halts()
         symbol, member = choice(self.symbols), choice((*BROKERS, *FIRMS))
         maker = choice(MAKERS[: self.market.makers])
         monitor, halts = directory.monitor(member), directory.halts()
@@ -56,7 +59,7 @@ class HelpDesk:
             (monitor, ControlRates(member, "clear"), None),
             (directory.arm(maker), MassPull(0, maker, None, choice((True, False))), None),
             (halts, SurveyErrors(now - 10 * SECOND, now, elsewhere), None),
-            (halts, Underlying(symbol, "straddle"), Underlying(symbol, "normal")),
-            (halts, Underlying(symbol, "pause"), Underlying(symbol, "resume")),
+            (primary, Underlying(symbol, "straddle"), Underlying(symbol, "normal")),
+            (primary, Underlying(symbol, "pause"), Underlying(symbol, "resume")),
             (directory.option_class(symbol), Deviate(0, "delay"), Deviate(0, "compel")),
         ]

@@ -66,6 +66,8 @@ class MarketSettings(Settings, frozen=True):
     interventions: Rate = 0.0
     groups: bool = False
     added_series: Annotated[int, Meta(ge=0, le=100_000)] = 0
+    listing_rules: bool = False
+    stock_share: Annotated[float, Meta(ge=0.01, le=0.99)] = 0.1
 
 
 class Happening(Settings, frozen=True):

@@ -3,7 +3,7 @@
 import math
 from random import Random
 
-from strikebook.actors.messages import IndexLevel, ManualHalt, OpenAll, Underlying
+from strikebook.actors.messages import IndexLevel, ManualHalt, OpenAll, StockNews, Underlying
 from strikebook.engine import trading_calendar as calendar
 from strikebook.engine.message import Message
 from strikebook.engine.prices import DOLLAR, SECOND
@@ -32,17 +32,23 @@ class News:
         self.happening: list[tuple[int, Happening]] = []
         self.index = 1.0
         if self.market.pre_opening:
-            self._plan_opening(OPENING)
+            self.plan_for_stocks(OPENING, "open")
         else:
             self.for_halts.append(OpenAll())
 
     def take(self) -> list[Message]:
-        """What the halts actor is to be told."""
+        """What the halts actors are to be told."""
         taken, self.for_halts = self.for_halts, []
         return taken
 
     def skip(self, start: int, end: int) -> None:
         self.skips = sorted([*self.skips, (start, end - LEAD_IN)])
+
+    def plan_for_stocks(self, at: int, news: StockNews) -> None:
+        for symbol in self.config.classes:
+            self.planned.append(
+                (at + self.random.randrange(STOCKS_OPEN_WITHIN), Underlying(symbol, news))
+            )
 
     def next_round(self, number: int) -> Round:
         self.now += self.market.round
@@ -72,7 +78,7 @@ class News:
             self.skips = []
             self.skip(self.now, close + LEAD_IN // 2)
             self.skip(close + LEAD_IN // 4, opening + LEAD_IN // 2)
-            self._plan_opening(opening)
+            self.plan_for_stocks(opening, "open")
             self.index = 1.0
         else:
             self.happening.append((max(1, event.lasts // self.market.round), event))
@@ -89,12 +95,6 @@ class News:
                 self.for_halts.append(IndexLevel(round(INDEX_CLOSE * self.index), INDEX_CLOSE))
         self.happening = [(left - 1, event) for left, event in self.happening if left > 1]
         return shock
-
-    def _plan_opening(self, at: int) -> None:
-        for symbol in self.config.classes:
-            self.planned.append(
-                (at + self.random.randrange(STOCKS_OPEN_WITHIN), Underlying(symbol, "open"))
-            )
 
     def _interrupt_stocks(self) -> None:
         """A stock's halt is heard of a round late, so the trades in between are nullified."""

@@ -21,6 +21,7 @@ from strikebook.engine.events import (
     Trade,
 )
 from strikebook.engine.message import Message
+from strikebook.engine.prices import DOLLAR
 from strikebook.engine.quotes import MAX_BULK
 from strikebook.engine.strategies.messages import (
     Leg,
@@ -32,7 +33,7 @@ from strikebook.engine.strategies.messages import (
 )
 from strikebook.routing.messages import AwayOrder, Echo, Nbbos
 from strikebook.sim.market.floor import Floor
-from strikebook.sim.market.messages import CrowdConfig
+from strikebook.sim.market.messages import CrowdConfig, Spot
 from strikebook.sim.market.quoters import Quoters
 from strikebook.sim.market.spreaders import Spreaders
 from strikebook.sim.market.takers import Takers
@@ -153,6 +154,8 @@ class Participants:
             self.spreaders.respond(news.strategy, news.side, news.imbalance, news.price)
         elif isinstance(news, StockOrder):
             self.spreaders.cross_stock(news)
+        elif isinstance(news, Spot):
+            floor.spot = news.price / DOLLAR
         elif isinstance(news, Top):
             floor.live.append(news.series)
         elif isinstance(news, (SideBlocked, StrategySideBlocked)):
@@ -193,6 +196,7 @@ REACTED_TO: frozenset[type[Message]] = frozenset(
         Purged,
         Rejected,
         Resuming,
+        Spot,
         Top,
         Trade,
         Leg,

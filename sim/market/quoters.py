@@ -44,6 +44,8 @@ class Quoters:
             Maker(MAKERS[(rank + place) % len(MAKERS)], place, series, min_size)
             for place in range(settings.makers)
         ]
+        for maker in self.makers:
+            maker.post_only = maker.post_only and floor.rulebook.has_post_only
         self.by_name = {maker.name: maker for maker in self.makers}
         self.away = [
             AwayMarket(name, floor.symbol) for name in AWAY_MARKETS[: settings.away_markets]

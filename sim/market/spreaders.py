@@ -17,6 +17,7 @@ from strikebook.engine.strategies.messages import ComplexQuote, StockOrder, Stoc
 from strikebook.routing.stock_broker import StockBroker
 from strikebook.sim.chains.series import ChainSeries
 from strikebook.sim.market.floor import Floor
+from strikebook.sim.market.floor_brokers import present
 from strikebook.sim.market.messages import BROKERS, FIRMS
 
 MOST_OPEN: Final = 30
@@ -44,8 +45,8 @@ class Spreaders:
         self.address: str = floor.directory.option_class(floor.symbol)
         self.broker = StockBroker()
         expiries = sorted({series.expiry for series in chain})
-        strikes = {strike: at for at, strike in enumerate(sorted({s.strike for s in chain}))}
-        self.places = [(expiries.index(s.expiry), int(s.is_call), strikes[s.strike]) for s in chain]
+        self.ladders = [sorted({s.strike for s in chain if s.expiry == day}) for day in expiries]
+        self.places = [(expiries.index(s.expiry), int(s.is_call), s.strike) for s in chain]
         self.series = {place: number for number, place in enumerate(self.places)}
         self.counts: dict[str, int] = {}
         self.working: dict[tuple[str, str], NewOrder] = {}
@@ -68,16 +69,16 @@ class Spreaders:
             price = self._price(order.complex.legs, order.side, floor.below(100))
             request = ReplaceOrder(floor.next_ref(1), order.member, order.id, None, price)
             floor.send(floor.directory.monitor(order.member), request)
-        elif luck < 35:
+        elif luck < 35 and floor.rulebook.has_complex_quotes:
             self._send_quote(self._choose_legs())
-        elif luck < 43:
+        elif 35 <= luck < 43:
             self._send_paired(self._choose_legs())
         else:
             self._send_order(self._choose_legs())
 
     def quote_stock(self) -> None:
         """Each round, once anyone has an interest in it."""
-        if self.has_stock_orders:
+        if self.has_stock_orders and not self.floor.has_stock_venue:
             bid, ask = self._stock_market()
             self.broker.bid = bid
             self.floor.send(self.address, StockQuote(bid, ask))
@@ -120,9 +121,12 @@ class Spreaders:
         first = floor.popular_series()
         expiry, is_call, strike = self.places[first]
         self.last = [(STOCK, 100), (first, -1 if is_call else 1)]
+        ladder = self.ladders[expiry]
+        at = ladder.index(strike)
+        strikes = [*ladder[at : at + 4], 0, 0, 0]
         for _ in range(3 if floor.chance(0.95) else 0):
             legs = [
-                (self.series.get((expiry + later, is_call ^ flip, strike + up), STOCK), ratio)
+                (self.series.get((expiry + later, is_call ^ flip, strikes[up]), STOCK), ratio)
                 for later, flip, up, ratio in SHAPES[floor.below(len(SHAPES))]
             ]
             if all(series != STOCK for series, _ in legs):
@@ -150,9 +154,13 @@ class Spreaders:
         terms.auction = "arrival" if style >= 75 else "only" if style >= 70 else ""
         terms.dnl = floor.chance(0.1)
         terms.away_protection = floor.chance(0.05)
-        self.working[member, order.id] = order
-        self.left[member, order.id] = qty
-        floor.send(floor.directory.monitor(member), order)
+        floor.fit_to_venue(order)
+        self._send(order)
+
+    def _send(self, order: NewOrder) -> None:
+        self.working[order.member, order.id] = order
+        self.left[order.member, order.id] = order.qty
+        self.floor.send(self.floor.directory.monitor(order.member), order)
 
     def _send_quote(self, legs: Legs) -> None:
         floor = self.floor
@@ -174,7 +182,10 @@ class Spreaders:
         order.origin = "customer"
         order.auto_match = luck < 30
         order.complex = ComplexTerms(legs, mark="long")
-        floor.send(floor.directory.monitor(member), order)
+        if order.kind == "prime" and not floor.rulebook.has_auctions:
+            present(floor, order, self._id, self._send)
+        else:
+            floor.send(floor.directory.monitor(member), order)
 
     def _price(self, legs: Legs, side: int, percent: int) -> int:
         """So far across the cNBBO from this side, in whole cents."""

@@ -6,6 +6,7 @@ from strikebook.actors.messages import MassCancel
 from strikebook.engine.inputs import CancelOrder, NewOrder, PairedOrder, ReplaceOrder, Review
 from strikebook.engine.prices import BUY, DOLLAR, SELL, price_of, rank_of
 from strikebook.sim.market.floor import Floor
+from strikebook.sim.market.floor_brokers import present
 from strikebook.sim.market.messages import BROKERS, FIRMS, RESTRICTED_NUMBER
 
 MOST_OPEN: Final = 120
@@ -139,6 +140,7 @@ class Takers:
             order.attributable = habit >= 95
             if 25 <= habit < 45:
                 order.directed = self.lead_makers[habit % len(self.lead_makers)]
+        floor.fit_to_venue(order)
         return order
 
     def _send_paired(self) -> None:
@@ -169,7 +171,10 @@ class Takers:
             order.kind = "customer" if luck < 88 else "qcc" if luck < 93 else "solicitation"
             order.qty += 0 if order.kind == "customer" else 1000
             order.price = price_of(floor.ticks.behind(rank_of(side, price))) or price
-        floor.send(self.monitors[member], order)
+        if order.kind in ("prime", "solicitation") and not floor.rulebook.has_auctions:
+            present(floor, order, self._new_id, self._send)
+        else:
+            floor.send(self.monitors[member], order)
 
     def _blunder(self) -> None:
         """A large ISO that reaches an offer far from the market, and is then reviewed."""

@@ -7,27 +7,49 @@ from typing import Any
 
 from msgspec import msgpack
 
+from strikebook.actors.directory import Directory
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.plan import Plan
 from strikebook.engine.inputs import ListClass
 from strikebook.sim.audit.auditor import RISK_ROLES, read_record, role_of
-from strikebook.sim.market.messages import CLEARING_NUMBERS, PARTICIPANTS, CrowdConfig
+from strikebook.sim.market.messages import CLEARING_NUMBERS, CrowdConfig
+from strikebook.sim.planning import conductor_of
 from strikebook.sim.printing import Record
+from strikebook.sim.records import allocation
 from strikebook.sim.records.recorder import COLUMNS, Recorder
 from strikebook.sim.watcher import Watcher
 
 
 def write_records(disk: FileDisk, plan: Plan, watcher: Watcher) -> list[Path]:
-    paths = {name: disk.root / "records" / f"{name}.csv" for name in COLUMNS}
-    recorder = Recorder("emerald")
+    """With several venues, each has a folder of its own."""
+    root = disk.root / "records"
+    paths = []
+    for venue in conductor_of(plan).directory.everywhere():
+        if not venue.lists_stocks():
+            folder = root / venue.venue if venue.venues else root
+            paths += _write_venue(disk, plan, venue, folder, watcher)
+    if paths and plan.failover.enabled and conductor_of(plan).directory.venues:
+        paths.append(root / "allocation.csv")
+        with paths[-1].open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file)
+            writer.writerow(allocation.COLUMNS)
+            _write(writer, allocation.compare(disk, plan, watcher))
+    return paths
+
+
+def _write_venue(
+    disk: FileDisk, plan: Plan, venue: Directory, folder: Path, watcher: Watcher
+) -> list[Path]:
+    paths = {name: folder / f"{name}.csv" for name in COLUMNS}
+    recorder = Recorder(venue.venue)
     recorder.clearing_numbers.update(CLEARING_NUMBERS)
     decode = packet_decoder().decode
-    crowds = [spec for spec in plan.machines.values() if spec.role == PARTICIPANTS]
+    crowds = [plan.machines[venue.outside_of(symbol)] for symbol in conductor_of(plan).classes]
     with contextlib.ExitStack() as stack:
         writers = {}
         for name, path in paths.items():
-            path.parent.mkdir(exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             writers[name] = csv.writer(
                 stack.enter_context(path.open("w", newline="", encoding="utf-8"))
             )

@@ -57,7 +57,7 @@ def test_the_fault_search_meets_every_part_of_the_day(events_of):
     risk = {"arm-locked", "side-blocked", "rate-warning", "rate-exceeded"}
     errors = {"ruling", "adjusted", "market-event"}
     assert day | risk | errors | {"auction-started"} <= {event["event"] for event in events}
-    rules = {"502", "507(c)", "516(l)", "519A(a)", "519C(a)", "519C(b)", "612.02(b)", "515(h)(2)"}
+    rules = {"502", "507(c)", "516(l)", "519A(a)", "519C(a)", "519C(b)", "612.02(b)", "515(h)(1)"}
     assert rules <= {event.get("rule") for event in events}
 
 
