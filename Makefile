@@ -3,19 +3,25 @@ VENV := .venv
 BIN := $(VENV)/bin
 SOURCES := pyproject.toml setup.py $(shell find -L strikebook -name '*.py' -o -name '*.toml')
 
-.PHONY: demo test lint bench install clean
+.PHONY: demo test test-source test-installed lint bench install clean
 
 demo: install
 	$(BIN)/strikebook stress
 
-# The tests import the source in this folder, and compare it with the installed, compiled build.
-test: lint
-	$(BIN)/python -m pytest
+# The source is tested while it compiles. Then the installed build is tested, on Ray too.
+test: $(VENV)/.dev
+	@$(MAKE) --no-print-directory -j2 test-installed test-source
+
+test-source: lint
+	$(BIN)/python -m pytest --ignore tests/cli
+
+test-installed: $(VENV)/.dev install
+	$(BIN)/python -m pytest tests/cli -p no:cacheprovider
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy --strict -p strikebook
+	$(BIN)/mypy --strict --cache-dir $(VENV)/mypy-cache -p strikebook
 	$(BIN)/lint-imports
 
 bench: install
@@ -30,15 +36,16 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: $(SOURCES) | $(BIN)/python
-	@echo "Installing and compiling, which takes a minute or two..."
+	@echo "Installing and compiling, which takes a few minutes..."
 	@rm -rf build
 	$(BIN)/python -m pip install --quiet .
 	@$(BIN)/strikebook --version
 	@touch $@
 
-$(VENV)/.dev: pyproject.toml | $(VENV)/.installed
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet $$($(BIN)/python -c 'import tomllib; \
-		print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["dev"])')
+		project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+		print(*project["dependencies"], *project["optional-dependencies"]["dev"])')
 	@touch $@
 
 clean:

@@ -54,6 +54,6 @@ def test_a_finished_run_audits_and_replays_as_it_was_stored(cli, samples, tmp_pa
 def test_an_interrupted_run_is_finished_from_its_snapshots(cli, samples, tmp_path):
     unpack(samples / "interrupted-run.tar.xz", tmp_path)
     assert not (tmp_path / "summary.json").exists()
-    summary = last_line(cli("resume", tmp_path, "--json"))
+    summary = last_line(cli("resume", tmp_path, "--runtime", "local", "--json"))
     assert (summary["messages"], summary["lost"], summary["duplicated"]) == (3_000, 0, 0)
     assert last_line(cli("replay", tmp_path, "--json"))["digest"] == summary["digest"]

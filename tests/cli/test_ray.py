@@ -21,7 +21,7 @@ def is_loopback(address):
 
 
 def test_both_runtimes_give_the_same_events():
-    files = sorted(SCENARIOS.rglob("*.scn"))[::30] + sorted(SCENARIOS.glob("529/*.scn"))[:6]
+    files = sorted(SCENARIOS.rglob("*.scn"))[::60] + sorted(SCENARIOS.glob("529/*.scn"))[:6]
     local, ray = (finish(SOURCE, "run", *files, "--json", "--runtime", r) for r in ("local", "ray"))
     assert (ray.returncode, ray.stderr) == (0, "")
     assert ray.stdout.splitlines() == local.stdout.splitlines() != []

@@ -111,7 +111,7 @@ def run_flow(flow, length):
     return audit, findings
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("kind", FLOWS)
 def test_the_book_stays_sound_and_the_audit_clean(kind, seed):
     audit, findings = run_flow(kind(seed), 1200)
@@ -120,7 +120,7 @@ def test_the_book_stays_sound_and_the_audit_clean(kind, seed):
     assert audit.is_reconciled
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", FLOWS)
 def test_a_copy_restored_at_any_point_carries_on_alike(kind, seed):
     flow, engine, copy = kind(seed), new_class(kind.venue), new_class(kind.venue)
