@@ -22,6 +22,8 @@ HOT = (
     "sim/audit/class_audit.py",
     "sim/audit/ledger.py",
     "sim/audit/market_checks.py",
+    "sim/audit/stock_audit.py",
+    "sim/audit/stock_book.py",
     "sim/audit/strategy_checks.py",
     "sim/audit/tally.py",
     "sim/market/floor.py",

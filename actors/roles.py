@@ -11,6 +11,9 @@ from strikebook.actors.messages import AddClass, Configure
 from strikebook.actors.nbbo import NbboActor
 from strikebook.actors.order_monitor import OrderMonitor
 from strikebook.actors.router import Router
+from strikebook.actors.stock_actor import StockActor
+from strikebook.actors.stock_halts import StockHalts
+from strikebook.actors.stock_monitor import StockMonitor
 from strikebook.engine.inputs import ListClass
 from strikebook.engine.settings import ClassSettings, VenueSettings
 
@@ -21,15 +24,26 @@ SHARED_ROLES: dict[str, Callable[[Directory], Machine]] = {
     "arm": ArmActor,
     "halts": Halts,
 }
+STOCK_ROLES: dict[str, Callable[[Directory], Machine]] = {
+    "nbbo": NbboActor,
+    "router": Router,
+    "order-monitor": StockMonitor,
+    "halts": StockHalts,
+}
 
 DEPTHS = {"order-monitor": 1, "nbbo": 1, "arm": 1, "halts": 1, "class": 2, "router": 3}
 """How far downstream of members each role lies. Push-back only ever goes upstream."""
 
 
+def shared_roles(directory: Directory) -> dict[str, Callable[[Directory], Machine]]:
+    return STOCK_ROLES if directory.lists_stocks() else SHARED_ROLES
+
+
 def build(role: str, address: str, directory: Directory) -> Machine:
     if role == "class":
-        return ClassActor(directory, directory.symbol_of(address))
-    return SHARED_ROLES[role](directory)
+        kind = StockActor if directory.lists_stocks() else ClassActor
+        return kind(directory, directory.symbol_of(address))
+    return shared_roles(directory)[role](directory)
 
 
 def configure(directory: Directory, settings: VenueSettings, out: Outbox) -> None:
@@ -39,5 +53,6 @@ def configure(directory: Directory, settings: VenueSettings, out: Outbox) -> Non
 
 def list_class(directory: Directory, symbol: str, settings: ClassSettings, out: Outbox) -> None:
     out.send(directory.option_class(symbol), ListClass(settings))
+    closes_late = settings.late_close and not directory.lists_stocks()
     for address in (directory.halts(), *directory.shards("order-monitor")):
-        out.send(address, AddClass(symbol, settings.late_close))
+        out.send(address, AddClass(symbol, closes_late))

@@ -31,7 +31,7 @@ def venue_machines(directory: Directory, symbols: list[str], per_actor: int) -> 
         home = directory.option_class(_label(symbols[at % actors :: actors]))
         name = directory.option_class(symbol)
         machines.append(MachineSpec(name, "class", config, home, roles.DEPTHS["class"]))
-    for role in roles.SHARED_ROLES:
+    for role in roles.shared_roles(directory):
         depth = roles.DEPTHS[role]
         machines += [
             MachineSpec(name, role, config, name, depth) for name in directory.shards(role)
