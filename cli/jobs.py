@@ -1,6 +1,7 @@
 """The commands that run a market: `stress`, `chaos` and `resume`."""
 
 import shlex
+from functools import partial
 from typing import Annotated, get_args
 
 import typer
@@ -24,6 +25,10 @@ Faults = Annotated[
     str | None,
     typer.Option(metavar="KIND,...", help=f"Only these: {', '.join(get_args(FaultKind))}."),
 ]
+Lobster = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="Replay this LOBSTER message file into a stock instead."),
+]
 Seeds = Annotated[
     int | None, typer.Option(min=1, max=10**7, help="Try this many seeds, counting up from --seed.")
 ]
@@ -32,6 +37,7 @@ Seeds = Annotated[
 def stress(
     config: options.ConfigName = None,
     chain: options.Chains = None,
+    lobster: Lobster = None,
     classes: options.Classes = None,
     messages: options.Messages = None,
     nodes: options.Nodes = None,
@@ -44,9 +50,15 @@ def stress(
 ) -> None:
     """Trade a simulated options market, audit it, and print a summary."""
     settings = _configure(config or "demo", classes, messages, nodes, seed)
-    listed = choose_classes(settings, read_chains(chain or []), main_job.DEFAULT_CLASSES)
+    if lobster is None:
+        listed = choose_classes(settings, read_chains(chain or []), main_job.DEFAULT_CLASSES)
+        job = partial(main_job.stress, settings, listed)
+    elif chain or classes:
+        raise BadInput("--lobster replays one stock, so it takes no --chain or --classes")
+    else:
+        job = partial(main_job.replay_lobster, settings, lobster, messages)
     with watching(log_json) as watcher:
-        summary = main_job.stress(settings, listed, Site(runtime, address, out), watcher)
+        summary = job(Site(runtime, address, out), watcher)
     _finish(summary, as_json)
 
 

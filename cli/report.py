@@ -22,6 +22,20 @@ def _describe(summary: Summary) -> str:
         ("Messages", f"{summary.messages:,}{_speed(summary)}"),
         ("Trades", f"{summary.trades:,}, and {summary.routed:,} ISOs routed away"),
     ]
+    if replayed := summary.lobster:
+        rows += [
+            (
+                "LOBSTER",
+                f"{replayed.agreed:,} of {replayed.executions:,} visible executions hit the same "
+                f"resting order; the file has {replayed.out_of_turn:,} out of turn",
+            ),
+            (
+                "",
+                f"of {replayed.events:,} rows, skipped {replayed.older_than_file:,} of orders "
+                f"older than the file, {replayed.hidden_or_cross:,} hidden or cross trades and "
+                f"{replayed.halts:,} halt markers",
+            ),
+        ]
     if summary.actors:
         roles = Counter(actor.role for actor in summary.actors)
         build = "compiled" if summary.compiled else "interpreted, which is several times slower"

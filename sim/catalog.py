@@ -6,9 +6,12 @@ from strikebook.actors import roles
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import Machine
 from strikebook.cluster.plan import MachineSpec
+from strikebook.sim.lobster.messages import ReplayConfig
+from strikebook.sim.lobster.replayer import Replayer
 from strikebook.sim.market.conductor import Conductor
 from strikebook.sim.market.crowd import Crowd
 from strikebook.sim.market.messages import CONDUCTOR, PARTICIPANTS, ConductorConfig, CrowdConfig
+from strikebook.sim.market.stock_crowd import StockCrowd
 from strikebook.sim.scenario.port import PORT, Port
 
 
@@ -16,7 +19,7 @@ def build(spec: MachineSpec) -> Machine:
     if spec.role == PORT:
         return Port()
     if spec.role == PARTICIPANTS:
-        return Crowd(msgpack.decode(spec.config, type=CrowdConfig))
+        return _crowd(spec.config)
     if spec.role == CONDUCTOR:
         return Conductor(msgpack.decode(spec.config, type=ConductorConfig))
     return roles.build(spec.role, spec.name, msgpack.decode(spec.config, type=Directory))
@@ -37,6 +40,14 @@ def venue_machines(directory: Directory, symbols: list[str], per_actor: int) -> 
             MachineSpec(name, role, config, name, depth) for name in directory.shards(role)
         ]
     return machines
+
+
+def _crowd(packed: bytes) -> Machine:
+    config = msgpack.decode(packed, type=CrowdConfig)
+    if not config.directory.lists_stocks():
+        return Crowd(config)
+    replay = msgpack.decode(packed, type=ReplayConfig)
+    return Replayer(replay) if replay.steps else StockCrowd(config)
 
 
 def _label(symbols: list[str]) -> str:

@@ -1,10 +1,12 @@
 """The main job: a simulated market on a cluster, audited."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import psutil
+from msgspec import UNSET
 from msgspec.structs import replace
 
 from strikebook.cluster.disk import FileDisk
@@ -14,6 +16,7 @@ from strikebook.cluster.plan import Plan
 from strikebook.cluster.runtime import Runtime
 from strikebook.sim import catalog, planning, run_directory
 from strikebook.sim.config import Config
+from strikebook.sim.lobster import plan as lobster
 from strikebook.sim.planning import Classes
 from strikebook.sim.session import Session
 from strikebook.sim.summary import Summary
@@ -62,13 +65,26 @@ def fit_to(site: Site, plan: Plan) -> Plan:
 
 
 def stress(config: Config, classes: Classes, site: Site, watcher: Watcher) -> Summary:
+    return _run(config, partial(planning.make_plan, config, classes), site, watcher)
+
+
+def replay_lobster(
+    config: Config, path: str, most_events: int | None, site: Site, watcher: Watcher
+) -> Summary:
+    watcher.progress("Reading the message file", 0, None)
+    replay = lobster.read(path, config, most_events)
+    return _run(config, partial(lobster.make_plan, config, replay), site, watcher)
+
+
+def _run(config: Config, plan_for: Callable[[int], Plan], site: Site, watcher: Watcher) -> Summary:
     with (
         run_directory.create(site.out) as disk,
         launch(site, disk, config.cluster.nodes, config.run.seed, watcher) as (runtime, nodes),
     ):
-        plan = fit_to(site, planning.make_plan(config, classes, nodes))
+        plan = fit_to(site, plan_for(nodes))
         run_directory.write_plan(disk, plan)
         summary = Session(runtime, watcher).run(plan)
+        summary.lobster = lobster.result_of(disk, plan) or UNSET
         run_directory.write_summary(disk, summary)
     return summary
 
@@ -80,5 +96,6 @@ def resume(directory: str, site: Site, watcher: Watcher) -> Summary:
             raise BadInput(f"{directory}: failover was off in this run, so it has no journals")
         with launch(site, disk, plan.nodes, 0, watcher) as (runtime, _):
             summary = Session(runtime, watcher).run(plan)
+        summary.lobster = lobster.result_of(disk, plan) or UNSET
         run_directory.write_summary(disk, summary)
     return summary

@@ -4,6 +4,7 @@ from msgspec import UNSET, Struct, UnsetType
 
 from strikebook.cluster.runtime import ActorInfo
 from strikebook.sim.audit.auditor import Audit
+from strikebook.sim.lobster.messages import Replayed
 
 VERSION = 1
 
@@ -42,6 +43,7 @@ class Summary(Struct, kw_only=True):
     actors: list[ActorInfo] = []
     faults: list[Outage] | UnsetType = UNSET
     moves: list[Outage] | UnsetType = UNSET
+    lobster: Replayed | UnsetType = UNSET
     lost: int = 0
     duplicated: int = 0
     seeds: int | UnsetType = UNSET
