@@ -66,6 +66,8 @@ class MarketSettings(Settings, frozen=True):
     interventions: Rate = 0.0
     groups: bool = False
     added_series: Annotated[int, Meta(ge=0, le=100_000)] = 0
+    listing_rules: bool = False
+    stock_share: Annotated[float, Meta(ge=0.01, le=0.99)] = 0.1
 
 
 class Happening(Settings, frozen=True):
@@ -93,6 +95,11 @@ class CrowdConfig(Struct, frozen=True):
     messages: int
     rounds: int
     seed: int
+
+    def names(self) -> list[str]:
+        """Of its class's series. A stock is the only one of its own."""
+        is_stock = self.directory.lists_stocks()
+        return [self.symbol] if is_stock else [series.symbol for series in self.series]
 
 
 class ConductorConfig(Struct, frozen=True):
