@@ -18,7 +18,7 @@ ADD, REDUCE, DELETE, EXECUTE, HIDDEN, CROSS, HALT = range(1, 8)
 COLUMNS = ("time", "type", "order ID", "size", "price", "direction")
 PRICE_UNIT = DOLLAR // 10_000
 LONGEST_LINE = 4_096
-SECONDS = re.compile(r"[0-9]{1,5}([.,][0-9]{0,20})?")
+SECONDS = re.compile(r"[0-9]{1,5}([.,][0-9]{0,20})?([eE]\+?0?[0-4])?")
 WHOLE = re.compile(r"([-+]?[0-9]{1,18})(\.0)?")
 
 
