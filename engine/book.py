@@ -48,6 +48,9 @@ class Entry:
         self.earlier: Entry | None = None
         self.later: Entry | None = None
 
+    def is_same_maker(self, other: Entry) -> bool:
+        return self.origin == other.origin == MARKET_MAKER and self.member == other.member
+
 
 class Level:
     """The entries at one book price, oldest stamp first."""

@@ -3,7 +3,7 @@
 from typing import Final
 
 from strikebook.engine import reasons
-from strikebook.engine.book import MARKET_MAKER, Entry, Order
+from strikebook.engine.book import MARKET_MAKER, BookSide, Order
 from strikebook.engine.prices import BUY, CENT, DOLLAR, NO_RANK, SELL, price_of
 from strikebook.engine.reasons import Reason
 
@@ -19,6 +19,8 @@ def check_type(order: Order, takes_responses: bool) -> Reason | None:
         return reasons.POST_ONLY_TYPE
     if order.origin == MARKET_MAKER and (order.is_market or order.tif == "gtc"):
         return reasons.MAKER_ORDER_TYPE
+    if order.tif == "outcry" and order.is_market:
+        return reasons.OUTCRY_WITHOUT_PRICE
     if order.is_iso and order.is_market:
         return reasons.ISO_WITHOUT_LIMIT
     if order.tif == "aoc":
@@ -50,18 +52,18 @@ def is_nearly_worthless(order: Order) -> bool:
     return 0 < offer <= order.sell_threshold or 0 < order.last_price <= order.sell_threshold
 
 
-def check_limit_price(order: Entry) -> Reason | None:
+def check_limit_price(home: BookSide, limit: int) -> Reason | None:
     """Rule 519(a)(3)-(4): refuse a limit price far through the NBBO."""
-    reference = order.home.opposite.national_best()
+    reference = home.opposite.national_best()
     if reference == NO_RANK:
         return None
     price = price_of(reference)
     tolerance = min(MOST_THROUGH, price // 2)
-    is_buy = order.home.side == BUY
+    is_buy = home.side == BUY
     if is_buy and price <= CHEAP_OFFER:
         tolerance = CHEAP_OFFER_THROUGH
     if not is_buy and price <= CHEAP_BID:
         return None
-    if order.limit + reference < tolerance:
+    if limit + reference < tolerance:
         return None
     return reasons.BUY_THROUGH_NBBO if is_buy else reasons.SELL_THROUGH_NBBO

@@ -106,8 +106,12 @@ def _check(
         return reasons.SIDE_BLOCKED
     if quote.home.book.is_expired:
         return reasons.SERIES_EXPIRED
-    is_zero_bid = price == 0 and quote.home.side == BUY
-    return None if market.ticks.allows(price) or is_zero_bid else reasons.BAD_PRICE
+    home = quote.home
+    if not (market.ticks.allows(price) or (price == 0 and home.side == BUY)):
+        return reasons.BAD_PRICE
+    if price > home.ceiling and market.rulebook.treats_quotes_as_orders and home.book.is_trading:
+        return check_limit_price(home, price)  # before the put's value caps it
+    return None
 
 
 def _replace(
@@ -159,7 +163,7 @@ def _enter(
     if quote.post_only and home.book.is_trading:
         refusal = check_post_only(market, quote)
     elif market.rulebook.treats_quotes_as_orders and home.book.is_trading:
-        refusal = check_limit_price(quote)
+        refusal = check_limit_price(home, limit)
         quote.protection = protection_limit(market, quote)
     if refusal is not None:
         quote.qty = 0

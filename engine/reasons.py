@@ -25,6 +25,7 @@ ISO_WHILE_CLOSED: Final = Reason("516(f)", "an ISO is not valid while the class 
 ISO_WITHOUT_LIMIT: Final = Reason("516(f)", "an ISO needs a limit price")
 OPG_WHILE_OPEN: Final = Reason("516(h)", "an OPG order is valid only for an opening")
 POST_ONLY_TYPE: Final = Reason("516(m)", "post-only needs a day limit order that is no ISO")
+OUTCRY_WITHOUT_PRICE: Final = Reason("2040.08", "a bid or offer in the crowd needs a price")
 MAKER_ORDER_TYPE: Final = Reason("605", "a market maker may send no market or GTC order")
 
 ZERO_BID: Final = Reason("519(a)(1)(v)", "no bid, and no offer within the sell threshold")

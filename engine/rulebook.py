@@ -23,9 +23,14 @@ class Rulebook:
         self.has_complex_quotes = False
         self.has_complex_tiers = False
         self.has_any_ratio = False
+        self.rests_above_zero_legs = False
+        """Whether a complex order's book price leaves a cent for each leg that has no bid."""
+        self.reviews_net_price = False
+        """Whether a net price near the strategy's market keeps its legs from review."""
         self.opens_at_midpoint = False
         self.treats_quotes_as_orders = False
-        """They then meet the price checks and price protection, and outlast a halt."""
+        """They then meet the price checks and price protection, bar a cross while they are
+        managed, and outlast a halt."""
         self.keeps_time_when_managed = False
         self.meets_self_at_execution = False
         """Whether a maker's own interest is cancelled only once a trade with it is next."""
@@ -62,7 +67,7 @@ class Rulebook:
             return None
         if order.is_market:
             return order_checks.check_market_order(order, settings.extended_width)
-        return order_checks.check_limit_price(order)
+        return order_checks.check_limit_price(order.home, order.limit)
 
     def is_protected(self, order: Order) -> bool:
         """Whether price protection applies."""
@@ -85,6 +90,7 @@ class Emerald(Rulebook):
         self.has_legging = True
         self.has_complex_quotes = True
         self.has_complex_tiers = True
+        self.reviews_net_price = True
         self.offsets_risk = True
 
 
@@ -93,6 +99,7 @@ class Sapphire(Rulebook):
         super().__init__()
         self.times_in_force += ["floor", "outcry"]  # Rules 516(k) and 2040
         self.has_any_ratio = True  # Rule 518(a)
+        self.rests_above_zero_legs = True  # Rule 518(c)(4)
         self.opens_at_midpoint = True  # Rule 503(b)
         self.treats_quotes_as_orders = True  # Rules 100, 515(c) and 519(a)
         self.keeps_time_when_managed = True  # Rule 515(d)(2)(iv)

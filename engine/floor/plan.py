@@ -45,21 +45,29 @@ class Plan:
         self._take_book(rank, True)
         self._take_floor(rank)
 
-    def place_second(self, qty: int, rank: int, passes_customers: bool) -> None:
-        """Rule 2040(i): those who traded the first price have priority for as much again."""
-        earned: dict[Entry, int] = {}
+    def traded_at(self, rank: int) -> list[Share]:
+        """How much each Floor Participant has at one price."""
+        sizes: dict[Entry, int] = {}
         for part in self.parts:
-            if part.entry.level is None:
-                earned[part.entry] = earned.get(part.entry, 0) + part.qty
-        claims = [Share(e, min(size, self._spare(e)), "2040(i)") for e, size in earned.items()]
+            if part.entry.level is None and part.rank == rank:
+                sizes[part.entry] = sizes.get(part.entry, 0) + part.qty
+        return [Share(entry, size, "2040(i)") for entry, size in sizes.items()]
+
+    def place_second(self, qty: int, rank: int, large: list[Share], small: list[Share]) -> None:
+        """Rule 2040(i): the first price earns as much again, a large share ahead of customers."""
         self.left += qty
         self._take_book(rank + 1, True)
-        if not passes_customers:
+        self._take_earned(large, rank)
+        if small:
             self._take_book(rank, False)
+            self._take_earned(small, rank)
+        self.place(0, rank, rank)
+
+    def _take_earned(self, earned: list[Share], rank: int) -> None:
+        claims = [Share(s.entry, min(s.qty, self._spare(s.entry)), s.rule) for s in earned]
         shares: list[Share] = []
         pro_rata(self.left, [claim for claim in claims if claim.qty], shares)
         self._add_all(shares, rank)
-        self.place(0, rank, rank)
 
     def _take_book(self, rank: int, with_those_ahead: bool) -> None:
         """Rule 2040(d)(1)-(2): better prices; at this one, customers and whoever is before them."""
@@ -84,9 +92,11 @@ class Plan:
             self._add(contra, self.left, rank, "2040(d)(3)")
 
     def _take_crowd(self, rank: int) -> None:
-        claims = [Share(r, self._spare(r), "") for r in self.responses if r.limit >= rank]
-        willing = [claim for claim in claims if claim.qty]
-        self._add_all(crowd.allocate(self.left, willing, self.manner), rank)
+        """Rule 2045(a)-(b): a better answer goes first, even if it cannot have its own price."""
+        for limit in sorted({r.limit for r in self.responses if r.limit >= rank}, reverse=True):
+            claims = [Share(r, self._spare(r), "") for r in self.responses if r.limit == limit]
+            willing = [claim for claim in claims if claim.qty]
+            self._add_all(crowd.allocate(self.left, willing, self.manner), rank)
 
     def _add_all(self, shares: list[Share], rank: int) -> None:
         for share in shares:

@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from strikebook.engine.book import MARKET_MAKER, Order
+from strikebook.engine.book import PRIORITY_CUSTOMER, Order
 from strikebook.engine.events import Accepted
 from strikebook.engine.execution import trade
 from strikebook.engine.floor.messages import FloorTrade
 from strikebook.engine.floor.plan import Plan
 from strikebook.engine.market import Market
 from strikebook.engine.orders import Orders, key_of
-from strikebook.engine.prices import BUY, CENT, MAX_PRICE, rank_of
+from strikebook.engine.prices import BUY, CENT, MAX_PRICE, OUT_OF_REACH, rank_of
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import settle
 from strikebook.engine.strategies import implied, leg_prices
@@ -20,10 +20,12 @@ LARGE_ORDER: Final = 100
 LARGE_SHARE: Final = 50
 
 NOT_HELD: Final = Reason("2040(a)", "this Floor Broker does not hold both sides in one option")
+CUSTOMER_AS_CONTRA: Final = Reason("2030(e)(2)", "a lone Priority Customer must initiate")
+MEETS_ITSELF: Final = Reason("2030(d)", "a market maker would trade with itself")
 NOT_OPEN: Final = Reason("2040(a)(5)", "the option is not open for trading")
 NOT_GUARANTEED: Final = Reason("2040(a)(1)", "the other side does not cover the whole order")
 OUTSIDE_LIMIT: Final = Reason("2040(a)", "the price is outside an order's limit")
-TRADES_THROUGH: Final = Reason("2040(c)", "the price is through the NBBO, or ahead of a customer")
+TRADES_THROUGH: Final = Reason("2040(c)", "the price passes the NBBO, the book or a collar")
 SURRENDER: Final = Reason("2040(h)", "the book has priority for more than the surrender size")
 NOT_ALLOCATED: Final = Reason("2040.09", "the order that it answered has traded")
 
@@ -67,7 +69,8 @@ class Floor:
         book = self.order.home.book
         market.log.note_market(book, market.now)
         for part in plan.parts:
-            trade(market, self.order, part.entry, part.qty, abs(part.rank), part.rule, False)
+            is_resting = part.entry.level is not None
+            trade(market, self.order, part.entry, part.qty, abs(part.rank), part.rule, is_resting)
         market.tape.touch(book)
         settle(market, book)
 
@@ -91,10 +94,11 @@ class StrategyFloor(Floor):
     def best(self) -> int:
         home = self.order.home
         rank = -home.best - (self.strategy.step if implied.has_customer_at(home, home.best) else 0)
-        return min(rank, implied.managed_rank(self.strategy, 1 - home.side))
+        managed = implied.managed_rank(self.market, self.strategy, 1 - home.side)
+        return self.around(min(min(rank, managed), self._collar(1 - home.side)))[1]
 
     def can_trade(self, rank: int) -> bool:
-        return self._leg_prices(rank) is not None
+        return -rank <= self._collar(self.order.home.side) and self._leg_prices(rank) is not None
 
     def execute(self, plan: Plan) -> None:
         for part in plan.parts:
@@ -102,6 +106,12 @@ class StrategyFloor(Floor):
             assert prices is not None
             price = rank_of(1 - self.order.home.side, part.rank)
             match(self.market, self.order, part.entry, part.qty, price, prices, part.rule)
+
+    def _collar(self, side: int) -> int:
+        """Rule 518(c)(2)(ii): one side's MPC price. A wide market sets none."""
+        mpc: int = self.market.settings.mpc
+        strategy = self.strategy
+        return OUT_OF_REACH if strategy.is_wide else mpc - strategy.implied(1 - side).national
 
     def _leg_prices(self, rank: int) -> list[int] | None:
         return leg_prices.find(self.market, self.strategy, rank_of(1 - self.order.home.side, rank))
@@ -125,7 +135,10 @@ def enter(orders: Orders, request: FloorTrade) -> None:
         if other.tif == "outcry" and other.home is order.home.opposite and other.qty
     ]
     responses.sort(key=lambda response: response.stamp)
-    plan = Plan(order, contra, [r for r in responses if not _is_own(order, r)], request.crowd)
+    # Rule 2030(d)(1): a maker is not in the crowd while a broker represents it.
+    held = [order] if contra is None else [order, contra]
+    crowd = [r for r in responses if not any(r.is_same_maker(own) for own in held)]
+    plan = Plan(order, contra, crowd, request.crowd)
     reason = _fill_in(floor, plan, floor.rank_for(request.price))
     if reason is None and plan.surrendered() > request.surrender * _factor(order):
         reason = SURRENDER
@@ -145,6 +158,8 @@ def _fill_in(floor: Floor, plan: Plan, rank: int) -> Reason | None:
         return NOT_OPEN
     if contra is not None and contra.qty < order.qty:
         return NOT_GUARANTEED
+    if contra is not None and contra.origin == PRIORITY_CUSTOMER != order.origin:
+        return CUSTOMER_AS_CONTRA
     if order.limit + second < 0 or (contra is not None and contra.limit < first):
         return OUTSIDE_LIMIT
     best = floor.best()
@@ -158,6 +173,8 @@ def _fill_in(floor: Floor, plan: Plan, rank: int) -> Reason | None:
         _place_second(floor, plan, size, first, second)
     if plan.left:
         return NOT_GUARANTEED
+    if any(order.is_same_maker(part.entry) for part in plan.parts):
+        return MEETS_ITSELF
     return None if all(floor.can_trade(part.rank) for part in plan.parts) else TRADES_THROUGH
 
 
@@ -165,26 +182,21 @@ def _place_second(floor: Floor, plan: Plan, size: int, first: int, second: int) 
     """Rule 2040(i)(1)-(3), (6)."""
     order = plan.order
     home = order.home
-    is_large = order.qty * floor.least_leg >= LARGE_ORDER and size * floor.least_leg >= LARGE_SHARE
+    is_large = order.qty * floor.least_leg >= LARGE_ORDER
     is_tight = (home.best, home.opposite.best) == (-first, second)
     has_customer = implied.has_customer_at(home, -first) or implied.has_customer_at(
         home.opposite, second
     )
-    if (is_tight and has_customer) or (isinstance(order, ComplexOrder) and not is_large):
-        plan.place(order.qty - size, second, second)
-    else:
-        plan.place_second(order.qty - size, second, is_large)
+    earned = [] if is_tight and has_customer else plan.traded_at(first)
+    large = [share for share in earned if is_large and share.qty * floor.least_leg >= LARGE_SHARE]
+    small = [] if isinstance(order, ComplexOrder) else [s for s in earned if s not in large]
+    plan.place_second(order.qty - size, second, large, small)
 
 
 def _held(orders: Orders, broker: str, member: str, id: str) -> Order | None:
     order = orders.open.get(key_of(member, id))
     is_held = order is not None and order.tif == "floor" and order.directed == broker
     return order if order is not None and is_held and order.qty else None
-
-
-def _is_own(order: Order, response: Order) -> bool:
-    """Rule 2030(d)(1): a maker does not answer an order that is represented for it."""
-    return order.member == response.member and order.origin == response.origin == MARKET_MAKER
 
 
 def _factor(order: Order) -> int:

@@ -137,7 +137,7 @@ def conclude(market: Market, strategy: Strategy, unrelated: ComplexOrder | None)
     market.tape.events.append(StrategyAuctionEnded(strategy.number, "cprime"))
     pit = StrategyPit(market, auction, strategy)
     agency, contra = auction.agency, auction.contra
-    ceiling = min(-agency.home.best, implied.managed_rank(strategy, contra.home.side))
+    ceiling = min(-agency.home.best, implied.managed_rank(market, strategy, contra.home.side))
     ceiling = max(contra.limit, ceiling)
     prime.improve(pit, _claims(pit, ceiling, True), unrelated, ceiling)
     if unrelated is not None and unrelated.home is agency.home:

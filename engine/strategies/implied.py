@@ -117,14 +117,22 @@ def has_customer(strategy: Strategy, side: int) -> bool:
     return False
 
 
-def managed_rank(strategy: Strategy, side: int) -> int:
+def managed_rank(market: Market, strategy: Strategy, side: int) -> int:
     """Rule 518(c)(4)(i): the most that interest on this side may rest at."""
     other = strategy.implied(1 - side).book
     if not strategy.conforms and strategy.book.is_trading:
         return _tradeable_rank(strategy, side)
     if other == NO_RANK or not strategy.book.is_trading:
         return OUT_OF_REACH
-    return -other - (strategy.leg_step if has_customer(strategy, 1 - side) else 0)
+    margin = strategy.leg_step if has_customer(strategy, 1 - side) else 0
+    if market.rulebook.rests_above_zero_legs:
+        unbid = [leg.ratio for leg in strategy.legs if _has_no_bid(leg.home(1 - side))]
+        margin = max(margin, CENT * sum(unbid))
+    return -other - margin
+
+
+def _has_no_bid(home: BookSide) -> bool:
+    return home.side == BUY and home.best <= 0
 
 
 def _tradeable_rank(strategy: Strategy, side: int) -> int:
@@ -132,7 +140,8 @@ def _tradeable_rank(strategy: Strategy, side: int) -> int:
     net = strategy.implied(1 - side).stock
     for leg in strategy.legs:
         home = leg.home(1 - side)
-        rank = home.best + (CENT if has_customer_at(home, home.best) else 0)
+        rank = CENT if _has_no_bid(home) else home.best
+        rank += CENT if has_customer_at(home, rank) else 0
         net = plus(net, leg.ratio, home, max(rank, home.away.best))
     return -net
 

@@ -39,16 +39,15 @@ def take(market: Market, order: ComplexOrder, bound: int, is_incoming: bool) -> 
 
 def prevent_self_trade(market: Market, order: ComplexOrder) -> None:
     """Rule 514(f)(2)."""
-    if order.origin == MARKET_MAKER:
+    if order.origin == MARKET_MAKER and not market.rulebook.meets_self_at_execution:
         for resting in order.strategy.orders(1 - order.home.side):
-            is_own = resting.origin == MARKET_MAKER and resting.member == order.member
-            if is_own and resting.limit + order.limit >= 0:
+            if order.is_same_maker(resting) and resting.limit + order.limit >= 0:
                 market.tape.cancel(resting, reasons.SELF_TRADE)
 
 
 def uncapped(market: Market, order: ComplexOrder) -> int:
     """Where it would rest, were there no collar and no MSPP."""
-    managed = implied.managed_rank(order.strategy, order.home.side)
+    managed = implied.managed_rank(market, order.strategy, order.home.side)
     return min(protections.wanted(market, order), managed)
 
 
@@ -170,6 +169,11 @@ def _match_best(market: Market, order: ComplexOrder, bound: int) -> bool:
         prices = leg_prices.find(market, order.strategy, price) if older else None
         if prices is not None:
             for share in priority.on_book(market, order.qty, older):
-                match(market, order, share.entry, share.qty, price, prices, share.rule)
+                other = share.entry
+                if market.rulebook.meets_self_at_execution and order.is_same_maker(other):
+                    oldest = other if other.received < order.received else order
+                    market.tape.cancel(oldest, reasons.SELF_TRADE)
+                    break
+                match(market, order, other, share.qty, price, prices, share.rule)
             return True
     return False

@@ -67,7 +67,8 @@ def report(
     for at, leg in enumerate(strategy.legs):
         buyer, seller = (buy, sell) if leg.buyers.side == BUY else (sell, buy)
         _report_leg(market, buyer, seller, leg.book.bids, leg.ratio, qty, prices[at], price, rule)
-    market.log.bundle(first, _is_reviewable(strategy, price))
+    is_reviewable = not market.rulebook.reviews_net_price or _is_reviewable(strategy, price)
+    market.log.bundle(first, is_reviewable)
     for order in (buy, sell):
         if strategy.shares:
             side = order.home.side if strategy.shares > 0 else 1 - order.home.side

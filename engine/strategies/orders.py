@@ -200,6 +200,8 @@ def _check(market: Market, order: ComplexOrder) -> Reason | None:
         return reasons.NOT_OFFERED
     if order.origin == MARKET_MAKER and (order.is_market or order.tif == "gtc"):
         return reasons.MAKER_ORDER_TYPE
+    if order.tif == "outcry" and order.is_market:
+        return reasons.OUTCRY_WITHOUT_PRICE
     if order.is_market and market.in_limit_state:
         return reasons.LIMIT_STATE
     if order.tif == "aoc" and (order.is_market or not strategy.is_in_auction()):

@@ -74,6 +74,8 @@ def _check(market: Market, order: ComplexOrder, request: PairedOrder) -> Reason 
     """Of one side. A wide market bars none of these (Rule 518.05(a)(1)(iii))."""
     strategy = order.strategy
     side = order.home.side
+    if request.kind == "prime" and not market.rulebook.has_auctions:
+        return reasons.NOT_OFFERED
     if not strategy.book.is_trading:
         return reasons.PAIRED_WHILE_CLOSED
     if strategy.is_in_auction() or strategy.is_in_smat:

@@ -36,7 +36,8 @@ def check_value(market: Market, order: ComplexOrder) -> Reason | None:
 def check_through(market: Market, order: ComplexOrder) -> Reason | None:
     """Rule 518.06(a): cMOM."""
     other = order.strategy.implied(1 - order.home.side).national
-    if order.is_market or order.is_equote or not order.strategy.book.is_trading:
+    is_exempt = order.is_equote and not market.rulebook.treats_quotes_as_orders
+    if order.is_market or is_exempt or not order.strategy.book.is_trading:
         return None
     is_through = other != NO_RANK and order.limit + other > market.settings.cmom
     return reasons.THROUGH_CNBBO if is_through else None
