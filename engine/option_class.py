@@ -212,6 +212,8 @@ class OptionClass:
                     self.tape.away_moved(side)
                 elif side.watcher is not None:
                     self.tape.touch(book)  # the ixABBO goes by every away quote
+                elif market.rulebook.opens_at_midpoint and not book.is_trading:
+                    self.tape.touch(book)  # and this opening by how many markets quote
                 at = end
             follow_away_markets(market, book, was_crossed)
 

@@ -262,12 +262,14 @@ class Orders:
             return reasons.ABOVE_PUT_VALUE
         takes_responses = auction is not None or book.series in market.openings
         reason = market.rulebook.check_offered(order) or check_type(order, takes_responses)
-        if reason is not None or not book.is_trading or order.tif in ON_THE_FLOOR:
+        if reason is not None or not book.is_trading:
             return reason
         if auction is not None:
             return check_response(auction, order)
         if order.is_market and market.in_limit_state:
             return reasons.LIMIT_STATE
+        if order.tif in ON_THE_FLOOR:
+            return None
         reason = market.rulebook.check_price(order, market.settings)
         return check_post_only(market, order) if reason is None and order.post_only else reason
 

@@ -115,8 +115,10 @@ def _check_cross(market: Market, order: Order, request: PairedOrder) -> Reason |
         return reasons.BAD_PRICE
     if request.kind == "qcc" and order.size < LEAST_QCC:
         return reasons.SMALL_QCC
+    counts_makers = market.rulebook.treats_quotes_as_orders
     if any(
-        entry.handling == BEHIND_AWAY and entry.origin != MARKET_MAKER for entry in book.managed
+        entry.handling == BEHIND_AWAY and (counts_makers or entry.origin != MARKET_MAKER)
+        for entry in book.managed
     ):
         return reasons.CROSS_AND_MANAGED
     for side in (book.bids, book.asks):

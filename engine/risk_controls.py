@@ -44,5 +44,7 @@ def pull_quotes(orders: Orders, order: PullQuotes) -> None:
 
 def cancel_orders(orders: Orders, order: CancelAll) -> None:
     """Rules 519A.02(c) and 519C. An auction's own orders are never cancelled."""
-    tifs = ("day",) if order.only_day else ("day", "gtc", "aoc", "opg", "floor", "outcry")
+    tifs: tuple[str, ...] = ("day", "floor")
+    if not order.only_day:
+        tifs += ("gtc", "aoc", "opg", "outcry")
     orders.cancel_all(order.member, tifs, False, Reason(order.rule, order.reason))

@@ -61,9 +61,19 @@ def _trade(market: Market, book: Book, midpoint: int) -> None:
         else:
             lesser, greater = ask, bids
         price = midpoint if is_first else price_of(lesser.rank)
-        # Neither the rule's price nor a stale book price may pass the new ABBO or a limit.
-        price = max(price, price_of(book.bids.away.best))
-        price = min(price, price_of(book.asks.away.best) or price)
-        price = min(max(price, price_of(asks.rank)), bids.rank)
-        execute(market, lesser, greater, price, True, "515.02")
-        is_first = market.rulebook.uncrosses_at_one_price
+        if market.rulebook.uncrosses_at_one_price:
+            # Sapphire's Rule 515.01: what misses that price is taken in time order.
+            if is_first:
+                midpoint = _within_limits(book, midpoint)
+            is_reached = price_of(ask.rank) <= midpoint <= bid.rank
+            older = bid if bid.received < ask.received else ask
+            price = midpoint if is_reached else price_of(older.rank)
+        execute(market, lesser, greater, _within_limits(book, price), True, "515.02")
+        is_first = False
+
+
+def _within_limits(book: Book, price: int) -> int:
+    """Neither the rule's price nor a stale book price may pass the new ABBO or a limit."""
+    price = max(price, price_of(book.bids.away.best))
+    price = min(price, price_of(book.asks.away.best) or price)
+    return min(max(price, price_of(book.asks.best)), book.bids.best)

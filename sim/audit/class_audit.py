@@ -198,8 +198,7 @@ class ClassAudit:
         if order.tif == "prime" and order.spread is None:
             market.check_stop(order)
         is_open = order.spread is not None or market.is_open[order.slot >> 1]
-        is_held = order.tif in ("floor", "outcry")
-        if order.limit == 0 and market.in_limit_state and is_open and not is_held:
+        if order.limit == 0 and market.in_limit_state and is_open:
             self.findings.add("limit state", f"market {order.name} was accepted in one")
 
     def _replace(self, order: OrderRecord, size: int, limit: int) -> None:
