@@ -26,7 +26,8 @@ class Breaker(Struct):
         level = sum(100 * index.value <= (100 - decline) * index.close for decline in DECLINES)
         is_last = level == len(DECLINES)
         end = calendar.moment(today, calendar.LATE_CLOSE if is_last else LAST_SHORT_HALT)
-        if level <= self.level or not calendar.moment(today, calendar.OPENING) <= now < end:
+        last = end - 1 if is_last else end
+        if level <= self.level or not calendar.moment(today, calendar.OPENING) <= now <= last:
             return 0
         self.level = level
         self.ends_at = end if is_last else now + LENGTH

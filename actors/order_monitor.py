@@ -69,7 +69,11 @@ class OrderMonitor(RecordMachine):
                     Rejected(message.ref, message.member, message.id, reason.text, reason.rule),
                 )
         elif isinstance(message, FloorTrade):
-            out.send(self.state.classes[message.symbol], message)  # behind the orders that it names
+            if reason := self._check_broker(message):
+                refusal = (message.ref, message.member, message.id, reason.text, reason.rule)
+                out.send(source, Rejected(*refusal))
+            else:
+                out.send(self.state.classes[message.symbol], message)  # behind its orders
         elif isinstance(message, MassCancel):
             self._mass_cancel(source, message, out)
         elif isinstance(message, Reset):
@@ -156,6 +160,11 @@ class OrderMonitor(RecordMachine):
         if account.is_engaged or (account.group and state.accounts[account.group].is_engaged):
             return reasons.RATE_MONITOR
         return None
+
+    def _check_broker(self, trade: FloorTrade) -> Reason | None:
+        if trade.member not in self.state.accounts:
+            return reasons.UNKNOWN_MEMBER
+        return None if trade.symbol in self.state.classes else reasons.UNKNOWN_SERIES
 
     def _check_give_up(self, member: str, number: str, out: Outbox) -> Reason | None:
         is_guaranteed = number in ("", self.state.accounts[member].clearing)

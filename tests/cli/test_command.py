@@ -11,8 +11,9 @@ from tests.cli.processes import INSTALLED, SOURCE, finish, summary_of
     [
         ("stress", "--runtime", "local", "--classes", 3, "--messages", 60_000),
         ("chaos", "--runtime", "local", "--seed", 3),
+        ("chaos", "search-venues", "--runtime", "local"),
     ],
-    ids=["stress", "chaos"],
+    ids=["stress", "chaos", "venues"],
 )
 def test_the_compiled_and_interpreted_builds_give_one_digest(words):
     compiled = summary_of(INSTALLED, *words, env={"PYTHONHASHSEED": "1"})

@@ -84,3 +84,10 @@ def test_pro_rata_spreads_the_same_flow_over_more_fills(stress, cli, tmp_path):
 def test_a_bad_list_of_venues_is_refused(refusal, tmp_path, venues):
     (tmp_path / "a.toml").write_text(f"run.venues = {venues}")
     assert "run.venues" in refusal("stress", tmp_path / "a.toml", "--runtime", "local")
+
+
+def test_the_fault_search_passes_across_three_venues(cli):
+    result = cli("chaos", "search-venues", "--runtime", "local", "--seeds", 4, "--json")
+    summary = json.loads(result.stdout)
+    assert (summary["audit"]["violations"], summary["seeds"]) == ([], 4)
+    assert summary["routed"] > 0
