@@ -35,7 +35,9 @@ class MachineSpec(Struct, frozen=True):
     home: str
     depth: int = 0
     """Its distance downstream of members. A machine at depth 0 is outside the exchange: it has no
-    standby and no snapshot, and its journal also records what it sent."""
+    standby, and its journal also records what it sent to other machines."""
+    takes_snapshots: bool = False
+    """Although it is outside."""
 
     @property
     def is_outside(self) -> bool:
@@ -64,6 +66,8 @@ class Plan(Struct, frozen=True):
     keeps_history: bool = True
     """Whether journal segments stay once a snapshot covers them. `replay` needs them."""
     drained: tuple[int, ...] = ()
+    members: tuple[str, ...] = ()
+    """Those that may connect, in a live exchange."""
 
     def is_replicated(self, machine: str) -> bool:
         return self.failover.enabled and not self.machines[machine].is_outside

@@ -211,9 +211,10 @@ class Primary:
         }
         self.journaled_acks.update(acks)
         due = max(self.host.plan.failover.snapshot_bytes, 4 * journal.snapshot_bytes)
-        is_checkpoint = bool(inputs) and not is_outside and journal.entry_bytes >= due
+        can_save = not is_outside or replica.spec.takes_snapshots
+        is_checkpoint = bool(inputs) and can_save and journal.entry_bytes >= due
         snapshot, digest = replica.checkpoint() if is_checkpoint else (b"", b"")
-        sent = outputs if is_outside else []
+        sent = [output for output in outputs if is_outside and output[0] != DRIVER]
         body = journal.write(Entry(replica.position, self.grant.epoch, inputs, acks, sent, digest))
         if is_checkpoint:
             journal.start_segment(snapshot)

@@ -1,6 +1,8 @@
 """What a runtime runs: something that takes frames and time, and posts frames."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Protocol
 
 from msgspec import Struct
 
@@ -27,6 +29,20 @@ class Status(Struct):
     troubles: list[str] = []
     lost: list[str] = []
     """Why machines that have no sound copy left cannot start."""
+
+
+class Attachment(Protocol):
+    """I/O that runs inside a host's process, around each of its polls."""
+
+    def before_poll(self) -> None: ...
+
+    def after_poll(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+Attach = Callable[[Any, Callable[[], None]], Attachment]
+"""It gets the host, and a function with which any thread can bring on the next poll."""
 
 
 class Process(ABC):

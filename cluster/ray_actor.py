@@ -24,7 +24,7 @@ from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.frames import Died, Frame, decode_frames, encode_frames
 from strikebook.cluster.obituaries import Obituaries
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
-from strikebook.cluster.process import TICK, Process
+from strikebook.cluster.process import TICK, Attach, Attachment, Process
 from strikebook.cluster.runtime import new_process
 from strikebook.cluster.supervisor import Supervisor
 from strikebook.engine.prices import SECOND
@@ -69,6 +69,7 @@ class ProcessActor:
         self.obituaries = Obituaries()
         self.run = 0
         self.is_serving = False
+        self.attachment: Attachment | None = None
 
     def identify(self) -> tuple[int, bool]:
         return os.getpid(), is_compiled()
@@ -96,12 +97,19 @@ class ProcessActor:
             while self.is_serving:
                 frames = self._drain(0 if is_busy else TICK / SECOND)
                 start, last_start = time.monotonic_ns(), process.now
+                if self.attachment:
+                    self.attachment.before_poll()
                 is_busy = process.poll(start, frames)
                 remembered = process.longest_poll * 0.5 ** ((start - last_start) / POLL_HALF_LIFE)
                 process.longest_poll = max(int(remembered), time.monotonic_ns() - start)
                 for name, batch in process.post.take().items():
                     self._post(name, batch)
+                if self.attachment:
+                    self.attachment.after_poll()
         finally:
+            if self.attachment:
+                self.attachment.close()
+            self.attachment = None
             self.disk.close()
 
     def deliver(self, batch: bytes) -> None:
@@ -134,6 +142,13 @@ class ProcessActor:
             self.deliver(pack_call([encode_frames([death])], self.run))
         else:
             self._post(SUPERVISOR, [death])
+
+    def attach(self, make: Attach) -> OSError | None:
+        try:
+            self.attachment = make(self.process, partial(self.inbox.put, lambda: None))
+        except OSError as error:
+            return error
+        return None
 
     def finish(self) -> None:
         self.is_serving = False

@@ -27,6 +27,7 @@ from strikebook.cluster.disk import Disk, FileDisk
 from strikebook.cluster.errors import BadInput, ClusterFailure
 from strikebook.cluster.frames import Died, encode_frames
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan, standby_on
+from strikebook.cluster.process import Attach
 from strikebook.cluster.ray_actor import ProcessActor, pack_call
 from strikebook.cluster.ray_launcher import MAX_NODES, Nodes
 from strikebook.cluster.runtime import ActorInfo, Runtime, death_of
@@ -78,6 +79,7 @@ class RayRuntime(Runtime):
         self._failure: BaseException | None = None
         self._run = 0
         self._skew = 0
+        self._attachments: dict[str, Attach] = {}
 
     def start(self, plan: Plan) -> None:
         self.plan = plan
@@ -129,6 +131,12 @@ class RayRuntime(Runtime):
             self._missing |= plan.hosts.keys() - self.plan.hosts.keys()
             self.plan = plan
             self._tell(SUPERVISOR, "call", "replan", (plan,))
+
+    def attach(self, host: str, make: Attach) -> None:
+        self._attachments[host] = make
+        answers = self.call([host], "attach", make)
+        if answers.get(host, "it does not answer"):
+            raise ClusterFailure(f"{host} cannot listen: {answers.get(host, 'it is not there')}")
 
     def can_grow(self) -> bool:
         return self.nodes.is_embedded and self.plan.nodes < MAX_NODES
@@ -319,7 +327,14 @@ class RayRuntime(Runtime):
         self._set_watches([worker])
         if worker.host == SUPERVISOR:
             worker.handle.call.remote("replan", (self.plan,))
+        if worker.host in self._attachments:
+            attached = worker.handle.call.remote("attach", (self._attachments[worker.host],))
+            attached.future().add_done_callback(partial(self._check_attached, worker.host))
         log.info("actor started", actor=worker.host, pid=worker.pid)
+
+    def _check_attached(self, host: str, answer: Future[Any]) -> None:
+        if not answer.exception() and answer.result():
+            self._failure = ClusterFailure(f"{host} cannot listen: {answer.result()}")
 
     def _fetch(self, host: str, path: str, size: int) -> None:
         target = self.root / self.plan.hosts[host].folder / path

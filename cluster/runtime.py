@@ -13,7 +13,7 @@ from strikebook.cluster.errors import BadInput, ClusterFailure
 from strikebook.cluster.frames import Died, Grant
 from strikebook.cluster.host import Host
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
-from strikebook.cluster.process import Process, Status, Traffic
+from strikebook.cluster.process import Attach, Process, Status, Traffic
 from strikebook.cluster.supervisor import Supervisor
 from strikebook.engine.message import Message
 from strikebook.engine.prices import MILLISECOND, SECOND
@@ -101,6 +101,10 @@ class Runtime(ABC):
 
     @abstractmethod
     def fill_disk(self, host: str, is_full: bool) -> None: ...
+
+    def attach(self, host: str, make: Attach) -> None:
+        """To a host's process, now and in each of its later lives."""
+        raise BadInput(f"the {self.name} runtime has no sockets")
 
     def can_grow(self) -> bool:
         """Whether a plan may have one node more."""

@@ -6,6 +6,10 @@ from strikebook.actors import roles
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import Machine
 from strikebook.cluster.plan import MachineSpec
+from strikebook.gateway.interfaces import SERVICES
+from strikebook.gateway.machine import Gateway, GatewayConfig
+from strikebook.gateway.messages import GATEWAY
+from strikebook.sim.live.world import MARKET, SURROUNDINGS, MarketWorld, ScenarioWorld
 from strikebook.sim.lobster.messages import ReplayConfig
 from strikebook.sim.lobster.replayer import Replayer
 from strikebook.sim.market.conductor import Conductor
@@ -18,6 +22,10 @@ from strikebook.sim.scenario.port import PORT, Port
 def build(spec: MachineSpec) -> Machine:
     if spec.role == PORT:
         return Port()
+    if spec.role == GATEWAY:
+        return Gateway(msgpack.decode(spec.config, type=GatewayConfig), SERVICES)
+    if spec.role in (SURROUNDINGS, MARKET):
+        return MarketWorld(spec.config) if spec.role == MARKET else ScenarioWorld()
     if spec.role == PARTICIPANTS:
         return _crowd(spec.config)
     if spec.role == CONDUCTOR:

@@ -1,5 +1,6 @@
 """The configuration of a stress or chaos run, from TOML."""
 
+import re
 import tomllib
 from decimal import Decimal
 from importlib.resources import files
@@ -20,7 +21,7 @@ from strikebook.engine.settings import (
     VenueSettings,
 )
 from strikebook.sim import values
-from strikebook.sim.market.messages import Happening, MarketSettings
+from strikebook.sim.market.messages import CLEARING_NUMBERS, Happening, MarketSettings
 from strikebook.sim.text_file import read_text
 
 VERSION = 1
@@ -78,6 +79,19 @@ class Chaos(Settings, frozen=True):
     """The chance that a fault comes while the one before it still lasts."""
 
 
+class Serve(Settings, frozen=True):
+    """Who may connect to a live exchange."""
+
+    members: tuple[str, ...] = ("CLIENT",)
+    makers: tuple[str, ...] = ()
+    """Each is a registered maker in every class."""
+
+    def __post_init__(self) -> None:
+        for name in (*self.members, *self.makers):
+            if name in CLEARING_NUMBERS or not re.fullmatch(r"[!-~]{1,64}", name):
+                raise ValueError(f"{name!r} is a simulated member, or is not 1 to 64 ASCII signs")
+
+
 class Config(Settings, frozen=True):
     version: Annotated[int, Meta(ge=1, le=10**6)] = VERSION
     run: Run = Run()
@@ -89,6 +103,7 @@ class Config(Settings, frozen=True):
     arm: ArmSettings = ArmSettings()
     market: MarketSettings = MarketSettings()
     chaos: Chaos = Chaos()
+    serve: Serve = Serve()
     faults: tuple[Fault, ...] = ()
     events: tuple[Happening, ...] = ()
 

@@ -62,7 +62,7 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
         venues=venues,
     )
     books = len(classes) * len(run.venues)
-    per_actor = cluster.classes_per_actor or -(-books // (CLASS_ACTORS_A_NODE * nodes))
+    per_actor = classes_per_actor(config, len(classes), nodes)
     crowd_actors = cluster.participant_actors or -(-books // (8 * per_actor))
     rounds = max(FEWEST_ROUNDS, fewest_rounds, run.messages // (market.round_messages * books))
     rules = {
@@ -105,6 +105,15 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
     for venue in directory.everywhere():
         machines += venue_machines(venue, list(classes), per_actor)
     return place(machines, nodes, config.failover)
+
+
+def classes_per_actor(config: Config, classes: int, nodes: int) -> int:
+    books = classes * len(config.run.venues)
+    return config.cluster.classes_per_actor or -(-books // (CLASS_ACTORS_A_NODE * nodes))
+
+
+def keeps_v1_rules(plan: Plan) -> bool:
+    return CONDUCTOR in plan.machines and conductor_of(plan).directory.keeps_v1_rules
 
 
 def conductor_of(plan: Plan) -> ConductorConfig:

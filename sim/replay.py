@@ -16,7 +16,7 @@ from strikebook.sim import catalog
 from strikebook.sim.audit.auditor import add_to_digest, read_record, venue_of
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
-from strikebook.sim.planning import conductor_of
+from strikebook.sim.planning import keeps_v1_rules
 from strikebook.sim.printing import Record, format_time
 from strikebook.sim.strategy_names import StrategyNames
 from strikebook.sim.watcher import Watcher
@@ -43,7 +43,7 @@ def replay(
             add_to_digest(plan, spec, entry, heard)
     steps = 0
     # Snapshots have gained fields since format 1, so its digests of them no longer compare.
-    has_digests = not conductor_of(plan).directory.keeps_v1_rules
+    has_digests = not keeps_v1_rules(plan)
     differences: list[str] = []
     repaired: list[str] = []
     for at, spec in enumerate(inside):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from msgspec import msgpack
 
+from strikebook.actors.machine import DRIVER
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import Disk
 from strikebook.cluster.errors import BadInput
@@ -13,10 +14,12 @@ from strikebook.cluster.journal import Entry, Segment, segments_of
 from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.engine.inputs import ListClass
 from strikebook.engine.message import Message
+from strikebook.gateway.messages import GATEWAY, WORLD
 from strikebook.routing.messages import AwayOrder
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.audit.firm_audit import FirmAudit
 from strikebook.sim.audit.ledger import Findings
+from strikebook.sim.audit.live_audit import LiveAudit
 from strikebook.sim.audit.sister_checks import SisterChecks
 from strikebook.sim.audit.venues import audit_for
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
@@ -38,6 +41,9 @@ class Audit:
 
 def audit(disk: Disk, plan: Plan, watcher: Watcher) -> Audit:
     result = Audit()
+    if GATEWAY in plan.machines:
+        _audit_live(disk, plan, watcher, result)
+        return result
     outside = [spec for spec in plan.machines.values() if spec.is_outside]
     directory = conductor_of(plan).directory
     firms = {venue.venue: FirmAudit(result.findings) for venue in directory.everywhere()}
@@ -62,7 +68,8 @@ def read_record(disk: Disk, plan: Plan, spec: MachineSpec) -> Iterator[Entry]:
     segments = segments_of(folder, spec.name)
     if not segments:
         raise BadInput(f"{folder.describe(spec.name)}: the members' record is missing")
-    return Segment(folder, segments[-1]).entries()
+    kept = segments if spec.takes_snapshots else segments[-1:]
+    return (entry for path in kept for entry in Segment(folder, path).entries())
 
 
 def role_of(plan: Plan, machine: str) -> str:
@@ -77,6 +84,24 @@ def add_to_digest(plan: Plan, spec: MachineSpec, entry: Entry, digest: Digest) -
     for source, packet in entry.inputs:
         if source in plan.machines and not plan.machines[source].is_outside:
             digest.add((source, spec.name), packet)
+
+
+def _audit_live(disk: Disk, plan: Plan, watcher: Watcher, result: Audit) -> None:
+    spec, check, decode = (
+        plan.machines[GATEWAY],
+        LiveAudit(result.findings),
+        packet_decoder().decode,
+    )
+    for entry in read_record(disk, plan, spec):
+        watcher.progress("Auditing", entry.position, None)
+        add_to_digest(plan, spec, entry, result.digest)
+        for source, packet in entry.inputs:
+            if source not in (DRIVER, WORLD):
+                check.heard(source, decode(packet)[1])
+        for target, packet in entry.outputs:
+            if target != WORLD:
+                check.sent(target, decode(packet)[1])
+    result.totals = check.totals()
 
 
 def _audit_firms(

@@ -3,15 +3,9 @@
 from strikebook.actors.machine import DRIVER, Machine, Outbox
 from strikebook.cluster.codec import encode_packet, packet_decoder
 from strikebook.engine.message import Message
+from strikebook.gateway.messages import Relay
 
 PORT = "scenario"
-
-
-class Relay(Message):
-    """A packet to or from `peer`."""
-
-    peer: str
-    packet: bytes
 
 
 class Port(Machine):

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
+from strikebook.actors.directory import Directory
 from strikebook.cluster.plan import Failover, MachineSpec, place
 from strikebook.cluster.runtime import Runtime
 from strikebook.sim.catalog import venue_machines
@@ -31,14 +32,24 @@ class Mismatch(NamedTuple):
 
 
 def play(script: Script, runtime: Runtime, audits: bool = False) -> Iterator[Record | Mismatch]:
-    machines = [MachineSpec(PORT, PORT, b"", PORT)]
-    for venue in script.venues.values():
-        symbols = list(venue.listings.classes)
-        per_actor = -(-len(symbols) // MOST_CLASS_ACTORS)
-        machines += venue_machines(venue.listings.directory, symbols, per_actor)
+    directories = [venue.directory for venue in script.venues.values()]
+    machines = [MachineSpec(PORT, PORT, b"", PORT), *exchange_of(script, directories)]
     runtime.start(place(machines, 1, Failover(fsync=False)))
     runtime.converge()
-    world = World(runtime)
+    yield from perform(script, World(runtime), audits)
+    runtime.stop()
+    runtime.erase()
+
+
+def exchange_of(script: Script, directories: list[Directory]) -> list[MachineSpec]:
+    machines = []
+    for directory in directories:
+        symbols = list(script.venues[directory.venue].listings.classes)
+        machines += venue_machines(directory, symbols, -(-len(symbols) // MOST_CLASS_ACTORS))
+    return machines
+
+
+def perform(script: Script, world: World, audits: bool = False) -> Iterator[Record | Mismatch]:
     stages = {
         name: Stage(world, venue.listings.directory, venue.listings.names)
         for name, venue in script.venues.items()
@@ -52,8 +63,6 @@ def play(script: Script, runtime: Runtime, audits: bool = False) -> Iterator[Rec
         stage.recorder.firms.finish()
         if audits and (violations := stage.recorder.findings.violations):
             yield Mismatch(f"{script.path}: the audit", [], violations)
-    runtime.stop()
-    runtime.erase()
 
 
 def _check(script: Script, step: Step, stage: Stage, records: list[Record]) -> Iterator[Mismatch]:

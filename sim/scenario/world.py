@@ -4,18 +4,17 @@ from collections.abc import Callable
 from datetime import time, timedelta
 from typing import Protocol
 
-from strikebook.actors.alarms import Alarms
 from strikebook.actors.machine import Outbox
 from strikebook.cluster.codec import encode_packet, packet_decoder
 from strikebook.cluster.runtime import Runtime
 from strikebook.engine import trading_calendar as calendar
 from strikebook.engine.inputs import Tick
 from strikebook.engine.message import Message
+from strikebook.gateway.messages import Relay
 from strikebook.sim.clock import START
 from strikebook.sim.printing import Record
-from strikebook.sim.scenario.port import PORT, Relay
-
-Letter = tuple[str, Message]
+from strikebook.sim.scenario.port import PORT
+from strikebook.sim.scenario.surroundings import Outside
 
 
 class Venue(Protocol):
@@ -23,17 +22,14 @@ class Venue(Protocol):
 
     def heard(self, source: str, messages: list[Message]) -> None: ...
 
-    def answer(self) -> list[Letter]:
-        """Send the outside's new quotes; return its other answers, which are to land after them."""
-
     def take_nbbo(self) -> list[Record]: ...
 
 
-class World:
-    def __init__(self, runtime: Runtime) -> None:
+class World(Outside):
+    def __init__(self, runtime: Runtime, port: str = PORT) -> None:
+        super().__init__(START)
         self.runtime = runtime
-        self.out = Outbox(START)
-        self.alarms = Alarms()
+        self.port = port
         self.venues: dict[str, Venue] = {}
         self.records: list[Record] = []
 
@@ -75,7 +71,7 @@ class World:
     def _settle(self) -> None:
         while True:
             self._exchange()
-            letters = [letter for venue in self.venues.values() for letter in venue.answer()]
+            letters = [letter for venue in self.surroundings for letter in venue.answer()]
             if not letters and not self.out.packets:
                 return
             for address, message in letters:
@@ -92,7 +88,7 @@ class World:
         for address, messages in packets.items():
             for message in messages:
                 self._venue_of(address).sent(address, message)
-        self.runtime.inject(PORT, now, relays)
+        self.runtime.inject(self.port, now, relays)
         self.runtime.settle()
         heard = [relay for _, _, relay in self.runtime.collect() if isinstance(relay, Relay)]
         for relay in sorted(heard, key=lambda relay: (".class." not in relay.peer, relay.peer)):

@@ -1,0 +1,1 @@
+"""Member interfaces: FIX, binary quoting and market data feeds."""

@@ -1,0 +1,15 @@
+"""Every interface of the gateway. Its name is also that of its port."""
+
+from collections.abc import Callable
+
+from strikebook.gateway.access import Door
+from strikebook.gateway.fix.door import FIX_DOOR
+from strikebook.gateway.fix.service import FixService
+from strikebook.gateway.service import Desk, Service
+
+SERVICES: dict[str, Callable[[Desk], Service]] = {
+    "fix": FixService,
+}
+DOORS: dict[str, Door] = {
+    "fix": FIX_DOOR,
+}

@@ -1,0 +1,1 @@
+"""A live exchange: its set-up, its clock, its surroundings and its operator."""
