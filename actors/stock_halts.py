@@ -6,8 +6,9 @@ from strikebook.actors.machine import Outbox
 from strikebook.actors.messages import SurveyErrors, Underlying
 from strikebook.engine import trading_calendar as calendar
 from strikebook.engine.equities.trading_day import LEVEL_3
-from strikebook.engine.inputs import Halt, PreOpen
+from strikebook.engine.inputs import AnnounceResumption, Halt, PreOpen
 from strikebook.engine.message import Message
+from strikebook.engine.prices import SECOND
 
 CAUSES = {
     "halt": ("the primary market has halted the stock", "2615(e)"),
@@ -30,6 +31,22 @@ class StockHalts(Halts):
             status.notice_ends_at = 0
         if out.now < calendar.moment(status.session, calendar.OPENING):
             status.stock_opened_at = 0  # Rule 2615(c) counts nothing before 09:30.
+        elif news.news == "quote" and news.quote is not None and min(news.quote) > 0:
+            self._resume_on_quote(news.symbol, status, out)
+
+    def _resume_on_quote(self, symbol: str, status: Status, out: Outbox) -> None:
+        """Rule 2615(e)(1)(B)(ii): the primary market is back, and has a second to trade."""
+        if status.phase != "waiting" or "breaker" in status.causes:
+            return
+        until = out.now + SECOND
+        ended = [cause for cause in status.causes if cause in ("halt", "pause")]
+        if not ended and status.notice_ends_at <= until:
+            return
+        for cause in ended:
+            self._change(symbol, cause, False, out)
+        status.notice_ends_at = until
+        if not status.causes:
+            out.send(self.directory.option_class(symbol), AnnounceResumption(until))
 
     def _change(self, symbol: str, cause: str, halted: bool, out: Outbox, since: int = 0) -> None:
         status = self.state.classes[symbol]

@@ -43,6 +43,8 @@ class StockMarket:
         self.phase = PRE_OPENING
         self.opens_at = 0
         """When to open with no more word from the primary market."""
+        self.quoted_price = 0
+        """The midpoint when the primary market first quoted, in case no trade follows in time."""
         self.primary_bid = 0
         self.primary_ask = 0
         self.close = 0

@@ -31,7 +31,7 @@ CONTINGENT_OPEN: Final = time(9, 45)
 def await_opening(market: StockMarket) -> None:
     """(d): the stock opens at 09:45 at the latest."""
     market.phase = PRE_OPENING
-    _open_by(market, calendar.moment(calendar.session_of(market.now), CONTINGENT_OPEN))
+    _open_by(market, _deadline(market))
 
 
 def hear_primary_quote(market: StockMarket, quote: StockQuote) -> None:
@@ -45,20 +45,31 @@ def hear_primary_quote(market: StockMarket, quote: StockQuote) -> None:
         if market.settings.primary == "other":
             market.phase = AWAITING_NBBO
         elif market.now + SECOND < market.opens_at:
+            market.quoted_price = _price(market)
             _open_by(market, market.now + SECOND)
+
+
+def await_first_trade(market: StockMarket, until: int) -> None:
+    """(e)(1)(B)(ii): the primary market quotes again after a halt, and has not traded yet."""
+    if market.phase == HALTED:
+        market.quoted_price = _price(market)
+        market.opens_at = until
 
 
 def hear_primary_open(market: StockMarket) -> None:
     """(e)(2): after a halt the stock does not wait for an NBBO."""
+    if market.now < market.opens_at:
+        market.quoted_price = 0
     if market.phase == HALTED:
-        start(market, _price(market))
+        start(market, market.quoted_price or _price(market))
     elif market.phase == PRE_OPENING:
         market.phase = AWAITING_NBBO
+        market.opens_at = _deadline(market)
 
 
 def open_if_due(market: StockMarket) -> None:
     if market.phase == PRE_OPENING or market.phase == AWAITING_NBBO:
-        price = _price(market)
+        price = market.quoted_price or _price(market)
         if 0 < market.opens_at <= market.now or (price and market.phase == AWAITING_NBBO):
             start(market, price)
 
@@ -72,12 +83,16 @@ def start(market: StockMarket, price: int) -> None:
         _screen(market, order)
     if price:
         _match(market, queue, price)
-    market.primary_bid = market.primary_ask = market.opens_at = 0
+    market.primary_bid = market.primary_ask = market.opens_at = market.quoted_price = 0
     for order in queue:
         if order.qty:
             order.protection = OUT_OF_REACH
             orders.arrive(market, order)
             repricing.settle(market)
+
+
+def _deadline(market: StockMarket) -> int:
+    return calendar.moment(calendar.session_of(market.now), CONTINGENT_OPEN)
 
 
 def _open_by(market: StockMarket, at: int) -> None:
@@ -111,10 +126,13 @@ def _match(market: StockMarket, queue: list[EquityOrder], price: int) -> None:
     """(b): oldest first on each side, whatever their limits and whether displayed or not."""
     if not market.limits.low <= price <= market.limits.high:
         return
-    is_locked = price == _best(market, BUY)
+    bid = _best(market, BUY)
+    is_locked = bid + _best(market, SELL) == 0
     waiting: list[list[EquityOrder]] = [[], []]
     for order in reversed(queue):
-        is_barred = is_locked and (market.restricts(order) or order.terms.skips_locked)
+        is_barred = (price <= bid and market.restricts(order)) or (
+            is_locked and order.terms.skips_locked
+        )
         if order.qty and not is_barred and order.limit >= rank_of(order.home.side, price):
             waiting[order.home.side].append(order)
     reference = market.reference()

@@ -27,6 +27,7 @@ def save(market: StockMarket) -> StoredStock:
         held=list(market.held.values()),
         reviewable=market.reviewable,
         sales=list(market.sales),
+        quoted_price=market.quoted_price,
     )
 
 
@@ -37,6 +38,7 @@ def restore(market: StockMarket, stored: StoredStock) -> None:
     market.reported = stored.reported
     market.phase, market.opens_at = stored.phase, stored.opens_at
     market.primary_bid, market.primary_ask = stored.primary_quote
+    market.quoted_price = stored.quoted_price
     market.close, market.last_sale = stored.close, stored.last_sale
     market.is_declared_limited = stored.is_declared_limited
     market.in_limit_state = stored.in_limit_state

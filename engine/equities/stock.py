@@ -25,6 +25,7 @@ from strikebook.engine.equities.messages import (
 )
 from strikebook.engine.events import PreOpening, Statement, Top, Tops
 from strikebook.engine.inputs import (
+    AnnounceResumption,
     AwayBooks,
     CancelAll,
     CancelOrder,
@@ -117,6 +118,8 @@ class Stock:
             market.is_declared_limited = news.is_on
         elif isinstance(news, StockQuote):
             opening.hear_primary_quote(market, news)
+        elif isinstance(news, AnnounceResumption):
+            opening.await_first_trade(market, news.at)
         elif isinstance(news, StartOpening):
             opening.hear_primary_open(market)
         elif isinstance(news, StartTrading):

@@ -60,3 +60,4 @@ class StoredStock(Record):
     held: list[ReplaceStockOrder]
     reviewable: int
     sales: list[Sale]
+    quoted_price: int = 0

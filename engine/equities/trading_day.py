@@ -26,6 +26,7 @@ def halt(market: StockMarket, news: Halt) -> None:
         for order in market.orders.values():
             if order.terms.cancel_on_halt:
                 market.cancel(order, reasons.HALTED)
+    market.opens_at = market.quoted_price = 0
     if news.since:
         erroneous.nullify_since(market, news.since)
 
@@ -59,4 +60,4 @@ def _stop(market: StockMarket) -> None:
     for order in market.orders.values():
         order.lift()
     market.pegs.clear()
-    market.primary_bid = market.primary_ask = market.opens_at = 0
+    market.primary_bid = market.primary_ask = market.opens_at = market.quoted_price = 0

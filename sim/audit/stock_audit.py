@@ -224,8 +224,9 @@ class StockChecks:
         self.taker = order
         is_displayed = fill.resting and order.shown == order.price
         away = self.away[1 - order.side]
-        # A displayed order that an away market has crossed stands its ground.
-        is_exempt = is_displayed or (taker is None and order.is_iso)
+        # A displayed order that an away market has crossed stands its ground, and an opening may
+        # be at the midpoint of a second ago.
+        is_exempt = is_displayed or (taker is None and order.is_iso) or self.rule == OPENING
         if away and is_better(order.side, price, away) and not is_exempt:
             self.findings.add("trade-through", f"{self.title} passed a better away price")
         is_tested = self._is_restricted(order) and not (is_displayed and order.was_above_bid)
