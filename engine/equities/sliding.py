@@ -67,6 +67,8 @@ def next_prices(market: StockMarket, order: EquityOrder) -> Prices:
     """Where a resting order belongs now. A displayed round lot stands its ground, if it may."""
     reach, bound_by = reach_of(market, order)
     rank, shown, rule = prices_at(market, order, reach, bound_by)
+    if bound_by == SHORT_SALE and _may_stay_at_the_bid(market, order):
+        return prices_at(market, order, order.rank, RANKED)
     if order.is_hidden or order.qty < market.lot:
         return rank, shown, rule
     is_no_worse = rank >= order.rank and shown >= order.shown
@@ -83,6 +85,14 @@ def next_prices(market: StockMarket, order: EquityOrder) -> Prices:
     if order.shown != order.rank and order.rank + home.opposite.away.best > 0:
         return order.shown, order.shown, LOCKED_BY_AWAY
     return order.rank, order.shown, rule
+
+
+def _may_stay_at_the_bid(market: StockMarket, order: EquityOrder) -> bool:
+    """Rule 2614(g)(3)(C), for an odd lot: the bid has come up to the price that it displayed."""
+    if order.is_hidden or order.qty >= market.lot or not order.was_above_bid:
+        return False
+    home = order.home
+    return order.rank == order.cap <= home.ceiling and order.rank + home.opposite.away.best == 0
 
 
 def refusal_to_slide(order: EquityOrder, reach: int, bound_by: str, rule: str) -> Reason | None:
@@ -109,7 +119,7 @@ def post(market: StockMarket, order: EquityOrder, rank: int, shown: int, rule: s
 
 def rest(market: StockMarket, order: EquityOrder, rank: int, shown: int, rule: str) -> None:
     if rank != order.cap or rank != shown:
-        _use_up_slides(order, rank, rule)
+        _use_up_slides(market, order, rank, rule)
     if shown != order.shown:
         order.was_above_bid = shown + market.protected(order.home.opposite) < 0
     is_final = order.is_peg or (rank == order.cap and (shown == rank or order.is_hidden))
@@ -117,10 +127,12 @@ def rest(market: StockMarket, order: EquityOrder, rank: int, shown: int, rule: s
     market.tape.placed(order, rule)
 
 
-def _use_up_slides(order: EquityOrder, rank: int, rule: str) -> None:
+def _use_up_slides(market: StockMarket, order: EquityOrder, rank: int, rule: str) -> None:
     """Without multiple sliding, an order never goes past the price that first held it back."""
     if order.is_peg or order.terms.slide == "multiple":
         return
     order.cap = min(order.cap, order.home.ceiling)
-    if not order.is_hidden and rule in (DISPLAY, SHORT_SALE):
+    # Rule 2611(b)(1)(A): an odd lot that gave way to a rising bid goes back when the bid falls.
+    gave_way = order.qty < market.lot and order.shown != NO_RANK
+    if not order.is_hidden and not gave_way and rule in (DISPLAY, SHORT_SALE):
         order.cap = rank

@@ -229,7 +229,9 @@ class StockChecks:
         is_exempt = is_displayed or (taker is None and order.is_iso) or self.rule == OPENING
         if away and is_better(order.side, price, away) and not is_exempt:
             self.findings.add("trade-through", f"{self.title} passed a better away price")
-        is_tested = self._is_restricted(order) and not (is_displayed and order.was_above_bid)
+        is_odd_lot = fill.resting and order.shown != 0 and order.qty < self.settings.round_lot
+        is_cleared = order.was_above_bid and (is_displayed or is_odd_lot)
+        is_tested = self._is_restricted(order) and not is_cleared
         if is_tested and price <= self._national_bid():
             self.findings.add("short sale", f"{self.title} was at or below the best bid")
         if taker is None:
