@@ -149,6 +149,7 @@ def _amend(
             market.tape.placed(order, "2616(a)(5)")
         return
     order.lift()
+    order.shown = NO_RANK
     order.qty -= cut
     order.limit = limit
     # The sweep that went with an ISO covered its first terms only.

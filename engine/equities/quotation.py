@@ -1,6 +1,7 @@
 """Rule 2616(b): the round-lot quote, in which odd lots at better prices add up."""
 
 from strikebook.engine.book import BookSide, Display
+from strikebook.engine.equities.order import EquityOrder
 from strikebook.engine.prices import NO_RANK
 
 
@@ -21,6 +22,21 @@ def measure(side: BookSide, lot: int, quote: Display) -> None:
             return
         at -= 1
     quote.clear(NO_RANK)
+
+
+def measure_halted(side: BookSide, orders: list[EquityOrder], lot: int) -> Display:
+    """Rule 2622(f): the same, of the orders that were displayed when the stock was halted."""
+    quote = Display()
+    total = 0
+    for order in sorted(orders, key=lambda order: -order.shown):
+        if order.shown == NO_RANK or order.shown < quote.rank:
+            break
+        if order.home is side:
+            total += order.qty
+            if total >= lot:
+                quote.rank = order.shown
+                quote.qty = total - total % lot
+    return quote
 
 
 def _measure_displayed(side: BookSide, lot: int, quote: Display) -> None:

@@ -6,6 +6,7 @@ from strikebook.engine.equities.market import TRADING, StockMarket, key_of
 from strikebook.engine.equities.order import EquityOrder
 from strikebook.engine.events import AwayFill, Returned
 from strikebook.engine.inputs import AwayBooks, RouteFill, RouteReturn
+from strikebook.engine.prices import NO_RANK
 from strikebook.engine.reasons import Reason
 
 
@@ -54,6 +55,8 @@ def returned(market: StockMarket, news: RouteReturn) -> None:
     elif order.level is not None:
         _rejoin(market, order, qty)
     else:
+        if order.qty == 0:
+            order.shown = NO_RANK
         order.qty += qty
         if market.phase == TRADING:
             orders.arrive(market, order)

@@ -74,6 +74,7 @@ def _save_order(order: EquityOrder, is_pegged: bool) -> StoredStockOrder:
         was_above_bid=order.was_above_bid,
         is_pegged=is_pegged,
         ending=None if ending is None else (ending.rule, ending.text),
+        shown=order.shown,
     )
 
 
@@ -86,6 +87,8 @@ def _restore_order(market: StockMarket, stored: StoredStockOrder) -> EquityOrder
     order.is_checked, order.was_above_bid = stored.is_checked, stored.was_above_bid
     if stored.ending is not None:
         order.ending = Reason(stored.ending[0], stored.ending[1])
+    if stored.shown is not None:
+        order.shown = stored.shown
     if stored.resting is not None:
         order.stand(stored.resting[0], stored.resting[1], stored.resting[2])
     if stored.is_pegged:

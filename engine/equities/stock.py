@@ -6,6 +6,7 @@ from strikebook.engine.equities import (
     erroneous,
     opening,
     orders,
+    quotation,
     repricing,
     routed_orders,
     trading_day,
@@ -98,8 +99,7 @@ class Stock:
         elif isinstance(request, StockReview):
             erroneous.review(market, request)
         elif isinstance(request, Show):
-            bid, ask = price_of(market.bid.rank) or None, price_of(market.ask.rank) or None
-            self.tape.events.append(Top(0, bid, market.bid.qty, ask, market.ask.qty, 0, 0))
+            self.tape.events.append(_top(market))
         elif isinstance(request, Inquire):
             held = [(o.member, o.id, o.qty + o.routed) for o in market.orders.values()]
             self.tape.events.append(Statement(held, {}))
@@ -152,6 +152,15 @@ class Stock:
             self.tape.events.append(Tops(sides))
         elif _is_stale(asks, market.ask):
             self.tape.events.append(Tops(_published(asks, market.ask)))
+
+
+def _top(market: StockMarket) -> Top:
+    bid, ask = market.bid, market.ask
+    if market.phase != TRADING:
+        kept = list(market.orders.values())
+        bid = quotation.measure_halted(market.book.bids, kept, market.lot)
+        ask = quotation.measure_halted(market.book.asks, kept, market.lot)
+    return Top(0, price_of(bid.rank) or None, bid.qty, price_of(ask.rank) or None, ask.qty, 0, 0)
 
 
 def _is_stale(side: BookSide, quote: Display) -> bool:

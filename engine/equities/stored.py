@@ -39,6 +39,8 @@ class StoredStockOrder(Record):
     was_above_bid: bool
     is_pegged: bool
     ending: tuple[str, str] | None
+    shown: int | None = None
+    """Its last displayed price, which outlasts a halt."""
 
 
 class StoredStock(Record):
