@@ -27,6 +27,7 @@ def save(market: StockMarket) -> StoredStock:
         held=list(market.held.values()),
         reviewable=market.reviewable,
         sales=list(market.sales),
+        quoted_price=market.quoted_price,
     )
 
 
@@ -37,6 +38,7 @@ def restore(market: StockMarket, stored: StoredStock) -> None:
     market.reported = stored.reported
     market.phase, market.opens_at = stored.phase, stored.opens_at
     market.primary_bid, market.primary_ask = stored.primary_quote
+    market.quoted_price = stored.quoted_price
     market.close, market.last_sale = stored.close, stored.last_sale
     market.is_declared_limited = stored.is_declared_limited
     market.in_limit_state = stored.in_limit_state
@@ -72,6 +74,7 @@ def _save_order(order: EquityOrder, is_pegged: bool) -> StoredStockOrder:
         was_above_bid=order.was_above_bid,
         is_pegged=is_pegged,
         ending=None if ending is None else (ending.rule, ending.text),
+        shown=order.shown,
     )
 
 
@@ -84,6 +87,8 @@ def _restore_order(market: StockMarket, stored: StoredStockOrder) -> EquityOrder
     order.is_checked, order.was_above_bid = stored.is_checked, stored.was_above_bid
     if stored.ending is not None:
         order.ending = Reason(stored.ending[0], stored.ending[1])
+    if stored.shown is not None:
+        order.shown = stored.shown
     if stored.resting is not None:
         order.stand(stored.resting[0], stored.resting[1], stored.resting[2])
     if stored.is_pegged:

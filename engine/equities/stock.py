@@ -6,6 +6,7 @@ from strikebook.engine.equities import (
     erroneous,
     opening,
     orders,
+    quotation,
     repricing,
     routed_orders,
     trading_day,
@@ -25,6 +26,7 @@ from strikebook.engine.equities.messages import (
 )
 from strikebook.engine.events import PreOpening, Statement, Top, Tops
 from strikebook.engine.inputs import (
+    AnnounceResumption,
     AwayBooks,
     CancelAll,
     CancelOrder,
@@ -97,8 +99,7 @@ class Stock:
         elif isinstance(request, StockReview):
             erroneous.review(market, request)
         elif isinstance(request, Show):
-            bid, ask = price_of(market.bid.rank) or None, price_of(market.ask.rank) or None
-            self.tape.events.append(Top(0, bid, market.bid.qty, ask, market.ask.qty, 0, 0))
+            self.tape.events.append(_top(market))
         elif isinstance(request, Inquire):
             held = [(o.member, o.id, o.qty + o.routed) for o in market.orders.values()]
             self.tape.events.append(Statement(held, {}))
@@ -117,6 +118,8 @@ class Stock:
             market.is_declared_limited = news.is_on
         elif isinstance(news, StockQuote):
             opening.hear_primary_quote(market, news)
+        elif isinstance(news, AnnounceResumption):
+            opening.await_first_trade(market, news.at)
         elif isinstance(news, StartOpening):
             opening.hear_primary_open(market)
         elif isinstance(news, StartTrading):
@@ -149,6 +152,15 @@ class Stock:
             self.tape.events.append(Tops(sides))
         elif _is_stale(asks, market.ask):
             self.tape.events.append(Tops(_published(asks, market.ask)))
+
+
+def _top(market: StockMarket) -> Top:
+    bid, ask = market.bid, market.ask
+    if market.phase != TRADING:
+        kept = list(market.orders.values())
+        bid = quotation.measure_halted(market.book.bids, kept, market.lot)
+        ask = quotation.measure_halted(market.book.asks, kept, market.lot)
+    return Top(0, price_of(bid.rank) or None, bid.qty, price_of(ask.rank) or None, ask.qty, 0, 0)
 
 
 def _is_stale(side: BookSide, quote: Display) -> bool:
