@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-SOURCES := pyproject.toml setup.py $(shell find -L strikebook -name '*.py' -o -name '*.toml' -o -name '*.xml')
+SOURCES := pyproject.toml setup.py $(shell find -L strikebook -name '*.py' -o -name '*.toml' -o -name '*.xml' -o -name '*.txt')
 
 .PHONY: demo test test-source test-installed lint bench install clean
 

@@ -14,9 +14,14 @@ from strikebook.actors.machine import DRIVER, Machine, Outbox
 from strikebook.cluster.codec import encode_packet, packet_decoder
 from strikebook.engine.events import Alarm, Halted, LimitStateChanged, Opened, Tops
 from strikebook.engine.inputs import Tick
-from strikebook.engine.message import Event, Message
+from strikebook.engine.message import Message
 from strikebook.engine.prices import SECOND
-from strikebook.engine.strategies.messages import StrategyListed
+from strikebook.engine.strategies.messages import (
+    StockOrder,
+    StockReport,
+    StockTerms,
+    StrategyListed,
+)
 from strikebook.gateway.messages import (
     WORLD,
     Arrived,
@@ -30,9 +35,11 @@ from strikebook.gateway.messages import (
 )
 from strikebook.gateway.operator import Operator
 from strikebook.gateway.service import Desk, Service, Shared
+from strikebook.routing.messages import AwayOrder, AwayReport
 
 TICK = SECOND // 4
-BETWEEN_VENUES = (Tops, Halted, Opened, LimitStateChanged)
+ERRANDS = (AwayOrder, StockOrder, AwayReport, StockReport)
+BETWEEN_VENUES = (*ERRANDS, Tops, Halted, Opened, LimitStateChanged, StockTerms)
 
 
 class GatewayConfig(Struct, frozen=True):
@@ -123,9 +130,8 @@ class Gateway(Machine):
         elif not desk.shared.is_live:
             self._relay(DRIVER, source, messages, out)
         else:
-            shared = BETWEEN_VENUES if len(desk.directories) > 1 else ()
-            news = [m for m in messages if type(m) in shared or not isinstance(m, Event | Alarm)]
-            self._relay(WORLD, source, news, out)
+            wanted = BETWEEN_VENUES if len(desk.directories) > 1 else ERRANDS
+            self._relay(WORLD, source, [m for m in messages if type(m) in wanted], out)
 
     def _relay(self, to: str, source: str, messages: list[Message], out: Outbox) -> None:
         if messages:

@@ -1,4 +1,4 @@
-"""What each interface is, and what it may do. Like any machine it reads no clock and does no I/O."""
+"""What each interface is, and may do. Like any machine it reads no clock and does no I/O."""
 
 from msgspec import Struct
 

@@ -58,7 +58,7 @@ class Connection(asyncio.Protocol):
             return
         self.sockets.connections[self.number] = self
         transport.set_write_buffer_limits(LOW_WATER_BYTES, LOW_WATER_BYTES)
-        self.sockets.loop.call_later(LOGIN_SECONDS, lambda: self.is_admitted or transport.abort())
+        self.sockets.loop.call_later(LOGIN_SECONDS, self._end_unless_admitted)
 
     def data_received(self, data: bytes) -> None:
         if self.is_dropped:
@@ -108,6 +108,10 @@ class Connection(asyncio.Protocol):
         self.is_dropped = True
         self.transport.close()
         self.sockets.loop.call_later(LINGER_SECONDS, self.transport.abort)
+
+    def _end_unless_admitted(self) -> None:
+        if not self.is_admitted:
+            self.transport.abort()
 
     def _report_loss(self) -> None:
         if self.is_admitted and not self.is_dropped:

@@ -162,6 +162,9 @@ class ClassAudit:
     def finish(self) -> None:
         self._end_trade()
         self.strategies.settle()
+        for order in self.orders.values():
+            if order.routed:
+                self.findings.add_lost("routes", f"{order.name} still has {order.routed} away")
         if self.corrections_due:
             self.findings.add_lost("corrections", "one did not reach both members")
         for ref, request in self.requests.items():
@@ -431,9 +434,6 @@ class ClassAudit:
                 self.findings.add_lost("statement", text)
             elif ours < theirs:
                 self.findings.add_duplicated("statement", text)
-        for order in self.orders.values():
-            if order.routed:
-                self.findings.add_lost("routes", f"{order.name} still has {order.routed} away")
 
     def _check_limit(self, slot: int, price: int, limit: int, whose: str) -> None:
         if limit and (price < limit if slot & 1 else price > limit):

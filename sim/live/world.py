@@ -31,20 +31,20 @@ class ScenarioWorld(Machine):
     def __init__(self) -> None:
         self.outside = Outside(0)
         self.venues: dict[str, Surroundings] = {}
+        self.wakes_at = 0
 
     def receive(self, source: str, messages: list[Message], out: Outbox) -> None:
         outside = self.outside
         outside.out = Outbox(out.now)
-        outside.alarms.pop_due(out.now)
-        before = outside.alarms.earliest()
         super().receive(source, messages, out)
         for venue in self.venues.values():
             for address, letter in venue.answer():
                 outside.out.send(address, letter)
         for address, letters in outside.out.packets.items():
             out.send(GATEWAY, Relay(address, encode_packet(out.now, letters)))
-        due = outside.alarms.earliest()
-        if due and due > out.now and (due != before or any(type(m) is Tick for m in messages)):
+        outside.alarms.pop_due(out.now)
+        if (due := outside.alarms.earliest()) and due != self.wakes_at:
+            self.wakes_at = due
             out.send(GATEWAY, Alarm(due))
 
     def handle(self, source: str, message: Message, out: Outbox) -> None:
@@ -52,7 +52,6 @@ class ScenarioWorld(Machine):
             venue = self.venues[message.peer.partition(".")[0]]
             for news in packet_decoder().decode(message.packet)[1]:
                 venue.pass_on(message.peer, class_at(message.peer), news)
-            self.outside.alarms.pop_due(out.now)
         elif isinstance(message, Inherit):
             for stored in msgpack.decode(message.stored, type=list[Stored]):
                 venue = Surroundings(self.outside, stored.directory)

@@ -53,7 +53,7 @@ class Stage(Surroundings):
             if isinstance(message, ListSeries):
                 self.list_series(symbol, (message.expiry, message.is_call, message.strike))
             elif isinstance(message, ListClass):
-                self.listed.setdefault(symbol, [])
+                self.list_class(symbol)
 
     def heard(self, source: str, messages: list[Message]) -> None:
         if (role := self.world.runtime.plan.machines[source].role) in RISK_ROLES:

@@ -75,6 +75,8 @@ class Surroundings:
         self.tops: defaultdict[str, dict[int, list[int]]] = defaultdict(dict)
         self.awaiting: defaultdict[str, list[str]] = defaultdict(list)
         """By class: the senders of the other venues' orders that it has yet to answer."""
+        self.stock_news: defaultdict[str, dict[str, Underlying]] = defaultdict(dict)
+        """Each stock's latest news of its quote, of its limit state, and of whether it trades."""
         self._errands: list[Errand] = []
         self._letters: list[Letter] = []
         outside.surroundings.append(self)
@@ -102,6 +104,14 @@ class Surroundings:
             else:
                 letters.append(letter)
         return letters
+
+    def list_class(self, symbol: str) -> None:
+        """It hears how its stock stands, if that is listed already."""
+        if symbol not in self.listed:
+            self.listed[symbol] = []
+            for other in self._others():
+                told = other.stock_news[symbol].values()
+                self._letters += [(self.directory.halts(), n) for n in told if n.news != "open"]
 
     def list_series(self, symbol: str, terms: Terms) -> None:
         self.listed[symbol].append(terms)
@@ -133,7 +143,8 @@ class Surroundings:
         self.latencies, self.outages = stored.latencies, stored.outages
         self.waiting_brokers, self._errands = stored.waiting_brokers, stored.errands
         self.listed.update(stored.listed)
-        for due, *_ in [*stored.errands, *(iso for away in stored.away for iso in away.waiting)]:
+        dues = [iso[0] for away in stored.away for iso in away.waiting]
+        for due in dues + [errand.due for errand in stored.errands]:
             self.outside.alarms.add(due, PORT)
 
     def share_tops(self, symbol: str, sister: "Surroundings", slots: list[int]) -> None:
@@ -168,12 +179,14 @@ class Surroundings:
                 self.tops[symbol][slot] = message.sides[5 * at + 1 : 5 * at + 5]
             for sister in self._sisters():
                 self.share_tops(symbol, sister, slots)
-        if self.directory.lists_stocks():
-            self._tell_options(sisters.news_of(symbol, message))
+        if self.directory.lists_stocks() and (news := sisters.news_of(symbol, message)):
+            self._tell_options(news)
 
-    def _tell_options(self, news: Underlying | None) -> None:
+    def _tell_options(self, news: Underlying) -> None:
+        topic = {"normal": "limit-state", "open": "halt"}.get(news.news, news.news)
+        self.stock_news[news.symbol][topic] = news
         for other in self._others():
-            if news is not None and news.symbol in other.listed:
+            if news.symbol in other.listed:
                 self._letters.append((other.directory.halts(), news))
 
     def _deliver(self, errand: Errand) -> Letter | None:

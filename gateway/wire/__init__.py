@@ -1,0 +1,1 @@
+"""The binary protocols: their layouts, and the framing under them."""

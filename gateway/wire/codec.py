@@ -1,0 +1,91 @@
+"""The codec of each binary message, made from layouts.txt."""
+
+import re
+import struct
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from strikebook.engine.prices import DOLLAR
+
+CODES = {"u1": "B", "u2": "H", "u4": "I", "u8": "Q", "i1": "b", "i2": "h", "i4": "i", "i8": "q"}
+
+
+class Field(NamedTuple):
+    name: str
+    kind: str
+    size: int
+    unit: int
+    """For a price, the engine's units in one of its own; else 1."""
+
+
+class Run:
+    """Fields that follow each other. `struct` is for hot paths: it neither pads nor scales."""
+
+    def __init__(self, words: list[str]) -> None:
+        self.fields: list[Field] = []
+        codes = "<"
+        for word in words:
+            found = re.fullmatch(r"(?:(\w+):)?([auix])([0-9]+)(?:/([0-6]))?", word)
+            assert found is not None, word
+            name, kind, size, decimals = found.groups()
+            codes += CODES[kind + size] if kind in "ui" else size + {"a": "s", "x": "x"}[kind]
+            if name:
+                unit = DOLLAR // 10 ** int(decimals) if decimals else 1
+                self.fields.append(Field(name, kind, int(size), unit))
+        self.struct = struct.Struct(codes)
+        self.size = self.struct.size
+
+    def pack(self, values: dict[str, Any]) -> bytes:
+        """What is left out is zero or blank. Prices are in the engine's units."""
+        assert values.keys() <= {field.name for field in self.fields}, values
+        return self.struct.pack(
+            *[
+                values.get(name, "").encode("latin-1", "replace").ljust(size)
+                if kind == "a"
+                else values.get(name, 0) // unit
+                for name, kind, size, unit in self.fields
+            ]
+        )
+
+    def unpack(self, data: bytes, offset: int) -> dict[str, Any]:
+        values = zip(self.fields, self.struct.unpack_from(data, offset), strict=True)
+        return {
+            name: value.decode("latin-1").rstrip(" ") if kind == "a" else value * unit
+            for (name, kind, _, unit), value in values
+        }
+
+
+class Layout:
+    def __init__(self, line: str) -> None:
+        kind, self.name, *words = line.split()
+        self.type = bytes([int(kind[1:])]) if kind.startswith("%") else kind.encode()
+        star = words.index("*") if "*" in words else len(words)
+        self.head, self.group = Run(words[:star]), Run(words[star + 1 :])
+        self.size = len(self.type) + self.head.size
+
+    def pack(self, *repeats: dict[str, Any], **values: Any) -> bytes:
+        return b"".join([self.type, self.head.pack(values), *map(self.group.pack, repeats)])
+
+    def unpack(self, data: bytes) -> dict[str, Any]:
+        """With any group under `repeats`. It raises `struct.error` if the data is too short."""
+        values = self.head.unpack(data, len(self.type))
+        if step := self.group.size:
+            offsets = range(self.size, len(data) - step + 1, step)
+            values["repeats"] = [self.group.unpack(data, offset) for offset in offsets]
+        return values
+
+
+def _read_table() -> dict[str, dict[str, Layout]]:
+    text = (files("strikebook.gateway.wire") / "layouts.txt").read_text()
+    table: dict[str, dict[str, Layout]] = {}
+    for line in text.replace("\n ", " ").splitlines():
+        if line.startswith("["):
+            layouts = table[line.strip("[]")] = {}
+        elif line and not line.startswith("#"):
+            layout = Layout(line)
+            layouts[layout.name] = layout
+    return table
+
+
+LAYOUTS = _read_table()
+"""By interface and name."""
