@@ -117,6 +117,8 @@ def keeps_v1_rules(plan: Plan) -> bool:
 
 
 def conductor_of(plan: Plan) -> ConductorConfig:
+    if CONDUCTOR not in plan.machines:
+        raise BadInput("this needs a stress or chaos run; `strikebook serve` wrote this directory")
     return msgpack.decode(plan.machines[CONDUCTOR].config, type=ConductorConfig)
 
 

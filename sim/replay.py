@@ -11,15 +11,21 @@ from strikebook.cluster.errors import BadInput, ClusterFailure
 from strikebook.cluster.history import History
 from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.cluster.replica import Replica
+from strikebook.engine.inputs import ListSeries
 from strikebook.engine.message import Event
+from strikebook.gateway.messages import GATEWAY
 from strikebook.sim import catalog
 from strikebook.sim.audit.auditor import add_to_digest, read_record, venue_of
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import keeps_v1_rules
 from strikebook.sim.printing import Record, format_time
+from strikebook.sim.scenario.surroundings import class_at
 from strikebook.sim.strategy_names import StrategyNames
 from strikebook.sim.watcher import Watcher
+
+Names = dict[str, list[str]]
+"""Each class's series, by its address."""
 
 
 class Replay(NamedTuple):
@@ -42,6 +48,7 @@ def replay(
         for entry in read_record(disk, plan, spec) if spec.is_outside else ():
             add_to_digest(plan, spec, entry, heard)
     steps = 0
+    live_names = _names_listed(disk, plan) if emit and GATEWAY in plan.machines else {}
     # Snapshots have gained fields since format 1, so its digests of them no longer compare.
     has_digests = not keeps_v1_rules(plan)
     differences: list[str] = []
@@ -50,7 +57,7 @@ def replay(
         watcher.progress("Replaying", at, len(inside))
         history = History(disk, plan, spec.name)
         replica = Replica(spec, catalog.build)
-        printer = None if emit is None else Printer(plan, spec, emit)
+        printer = None if emit is None else Printer(plan, spec, emit, live_names)
         for entry in history:
             for target, packet in replica.follow(entry):
                 link = (spec.name, target)
@@ -71,8 +78,23 @@ def replay(
     return Replay(steps, again.hex(), differences, repaired)
 
 
+def _names_listed(disk: Disk, plan: Plan) -> Names:
+    """A live exchange's series are in no plan, but in the gateway's record."""
+    names: Names = {}
+    decode = packet_decoder().decode
+    for entry in read_record(disk, plan, plan.machines[GATEWAY]):
+        for target, packet in entry.outputs:
+            for message in decode(packet)[1] if class_at(target) else ():
+                if isinstance(message, ListSeries):
+                    names.setdefault(target, []).append(message.name)
+    return names
+
+
 class Printer:
-    def __init__(self, plan: Plan, spec: MachineSpec, emit: Callable[[Record], None]) -> None:
+    def __init__(
+        self, plan: Plan, spec: MachineSpec, emit: Callable[[Record], None], live_names: Names
+    ) -> None:
+        self.live_names = live_names
         self.plan = plan
         self.source = spec.name
         self.venue = venue_of(spec.name)
@@ -83,10 +105,17 @@ class Printer:
     def print(self, target: str, packet: bytes) -> None:
         time, messages = self.decode(packet)
         stamp = {"source": self.source, "time": format_time(time)}
-        names = self._class_of(target)
         for message in messages:
             if isinstance(message, Event):
+                symbol = class_at(self.source) or getattr(message, "symbol", "")
+                names = self._live_class(symbol) if target == GATEWAY else self._class_of(target)
                 self.emit(names.record_of(message) | stamp)
+
+    def _live_class(self, symbol: str) -> StrategyNames:
+        if symbol not in self.classes:
+            names = self.live_names.get(f"{self.venue}.class.{symbol}", [symbol])
+            self.classes[symbol] = StrategyNames(self.venue, symbol, names)
+        return self.classes[symbol]
 
     def _class_of(self, target: str) -> StrategyNames:
         spec = self.plan.machines[target]

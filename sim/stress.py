@@ -92,6 +92,7 @@ def _run(config: Config, plan_for: Callable[[int], Plan], site: Site, watcher: W
 def resume(directory: str, site: Site, watcher: Watcher) -> Summary:
     """Recover a run from its directory alone, and finish it."""
     with run_directory.reopen(directory) as (disk, plan):
+        planning.conductor_of(plan)
         if not plan.failover.enabled:
             raise BadInput(f"{directory}: failover was off in this run, so it has no journals")
         with launch(site, disk, plan.nodes, 0, watcher) as (runtime, _):

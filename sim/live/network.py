@@ -32,7 +32,7 @@ class Network:
     certificate: str | None = None
     key: str | None = None
 
-    def open(self) -> tuple[Access, socket.socket]:
+    def open(self, members: set[str]) -> tuple[Access, socket.socket]:
         """With the operator's port, which stays open. The gateway takes the others later."""
         is_local = _address("--host", self.host).is_loopback
         hosts = [str(_address("--feed-hosts", host)) for host in self.feed_hosts.split(",")]
@@ -41,6 +41,9 @@ class Network:
         credentials = None if self.credentials is None else _read_credentials(self.credentials)
         if not is_local and not (credentials and credentials.operator):
             raise BadInput(f"--host {self.host} needs --credentials, with the operator's too")
+        missing = [m for m in sorted(members) if credentials and not credentials.passwords.get(m)]
+        if missing and not is_local:
+            raise BadInput(f"--credentials has no password for {', '.join(missing[:10])}")
         if self.key and not self.certificate:
             raise BadInput("--tls-key needs --tls-certificate")
         with contextlib.ExitStack() as stack:
@@ -65,13 +68,6 @@ class Network:
             if error.errno == errno.EADDRINUSE:
                 raise BadInput(f"port {port} is taken; give another --{name}-port") from None
             raise BadInput(f"cannot listen on {self.host}:{port}: {error.strerror}") from None
-
-
-def check_members(access: Access, members: set[str]) -> None:
-    if access.credentials is not None and not ipaddress.ip_address(access.host).is_loopback:
-        missing = sorted(name for name in members if not access.credentials.passwords.get(name))
-        if missing:
-            raise BadInput(f"--credentials has no password for {', '.join(missing[:10])}")
 
 
 def _address(flag: str, text: str) -> ipaddress.IPv4Address:

@@ -62,9 +62,8 @@ def serve(
         else:
             new = source()
             members = new.members()
-        access, listener = wanted.open()
+        access, listener = wanted.open(members)
         stack.enter_context(listener)
-        network.check_members(access, members)
         if new is not None:
             disk = stack.enter_context(run_directory.create(site.out))
         runtime, nodes = stack.enter_context(launch(site, disk, nodes, 0, watcher))
@@ -171,6 +170,7 @@ class Exchange:
             "venues": [venue.venue for venue in directories_of(runtime.plan)],
             "host": access.host,
             "ports": access.ports | {"feed": access.feed_port},
+            "feed_hosts": access.feed_hosts,
             "nodes": runtime.plan.nodes,
             "converged": runtime.is_converged(),
             "failovers": sum(grant.failovers for grant in supervision.grants.values()),

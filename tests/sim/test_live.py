@@ -1,0 +1,77 @@
+"""What a live exchange does without sockets, and what it refuses before it starts."""
+
+import socket
+
+import pytest
+
+from strikebook.gateway.messages import WORLD
+from strikebook.sim import config, planning, values
+from strikebook.sim.clock import START
+from strikebook.sim.live.setup import FromConfiguration
+from strikebook.sim.market.messages import Allow
+from strikebook.sim.replay import replay
+from strikebook.sim.watcher import Watcher
+from tests.cli.processes import ROOT
+from tests.gateway.fix_peer import Peer, order, pick
+from tests.gateway.rig import Rig
+
+SCENARIO = ROOT / "examples" / "exchange.scn"
+
+
+def test_sister_venues_and_the_stock_stay_joined_once_live():
+    rig = Rig(SCENARIO.read_text())
+    peer = Peer(rig, venue="SAPPHIRE")
+    assert pick(peer.ask("D", order("a", price="1.10")), 150, 30) == ["0 -", "2 emerald"]
+    assert rig.operate("halt XYZ", "pearl").is_done
+    assert pick(peer.ask("D", order("b", tif=3)), 150) == ["8"]
+    assert rig.violations() == []
+
+
+@pytest.mark.parametrize("venues", ["emerald", "emerald,sapphire,pearl"])
+def test_a_client_trades_with_simulated_participants(venues):
+    tables = {"run": {"venues": venues}, "market": {"expiries": 1, "strikes": 3}}
+    settings = values.override(config.load("live"), tables)
+    classes = planning.choose_classes(settings, [], 2)
+    rig = Rig(None, source=FromConfiguration(settings, classes))
+    rig.runtime.inject(WORLD, START, [Allow(30)])
+    rig.tell()
+    series = classes["XAAA"][0]
+    named = f"55=XAAA|200={series.expiry:%Y%m}|205={series.expiry.day}|201=1"
+    fields = f"11=a|{named}|202={series.strike / 10**6}|54=1|38=1|40=1|59=0|204=0|60=NOW"
+    peer = Peer(rig, "CLIENT")
+    peer.send("D", fields)
+    rig.runtime.inject(WORLD, START, [Allow(35)])
+    rig.tell()
+    assert pick(peer.news(), 150) == ["0", "2"]
+    assert rig.violations() == []
+    records = []
+    assert (
+        replay(rig.runtime.gather(), rig.runtime.plan, Watcher(), records.append).differences == []
+    )
+    assert series.symbol in {record["symbol"] for record in records if record["event"] == "trade"}
+
+
+@pytest.mark.parametrize(
+    ("flags", "credentials", "why"),
+    [
+        (["--host", "0.0.0.0"], "", "needs --credentials"),
+        (["--host", "0.0.0.0"], 'passwords.BRK = "x"', "with the operator's too"),
+        (["--host", "0.0.0.0"], 'operator = "x"\npasswords.BRK = "x"', "no password for FIRM, MM1"),
+        (["--host", "localhost"], "", "needs an IPv4 address"),
+        ([], "version = 2", "of version 1"),
+        ([], "password = 2", "unknown field"),
+        (["--tls-certificate", SCENARIO], "", "no certificate and key"),
+    ],
+)
+def test_unsafe_or_bad_access_is_refused(refusal, tmp_path, flags, credentials, why):
+    (tmp_path / "c.toml").write_text(credentials)
+    flags = [*flags, *["--credentials", tmp_path / "c.toml"] * bool(credentials)]
+    assert why in refusal("serve", SCENARIO, "--data", tmp_path / "d", "--fix-port", 0, *flags)
+    assert not (tmp_path / "d").exists()
+
+
+def test_a_taken_port_and_a_missing_exchange_are_named(refusal, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert f"{port} is taken" in refusal("serve", "--data", tmp_path, "--fix-port", port)
+    assert "no exchange is serving" in refusal("status", "--data", tmp_path)
