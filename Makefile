@@ -27,6 +27,7 @@ lint: $(VENV)/.dev
 bench: install
 	$(BIN)/python benchmarks/throughput.py
 	$(BIN)/python benchmarks/quotes.py
+	$(BIN)/python benchmarks/gateway.py
 	$(BIN)/python benchmarks/failover.py
 	$(BIN)/python benchmarks/overshoot.py
 

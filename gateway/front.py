@@ -29,8 +29,9 @@ class Front:
         primary, sockets = self.host.primaries.get(GATEWAY), self.sockets
         messages: list[Message] = []
         if primary is not self.primary or (primary is None and sockets.news):
-            self.primary = primary  # It is new here, or has lost its disk or got it back.
-            sockets.drop_all()
+            if primary is None or self.primary is not None:
+                sockets.drop_all()  # The process has lost its disk, and all that was in memory.
+            self.primary = primary
             messages.append(Restarted())
         if primary is None:
             return
