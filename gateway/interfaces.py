@@ -5,11 +5,15 @@ from collections.abc import Callable
 from strikebook.gateway.access import Door
 from strikebook.gateway.fix.door import FIX_DOOR
 from strikebook.gateway.fix.service import FixService
+from strikebook.gateway.mei.door import MEI_DOOR
+from strikebook.gateway.mei.service import MeiService
 from strikebook.gateway.service import Desk, Service
 
 SERVICES: dict[str, Callable[[Desk], Service]] = {
     "fix": FixService,
+    "mei": MeiService,
 }
 DOORS: dict[str, Door] = {
     "fix": FIX_DOOR,
+    "mei": MEI_DOOR,
 }

@@ -1,0 +1,1 @@
+"""The market maker interface: MEI over SesM."""
