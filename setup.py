@@ -5,6 +5,7 @@ build, which produces the same events.
 """
 
 import os
+import re
 import shutil
 import sys
 import sysconfig
@@ -34,6 +35,13 @@ HOT = (
     "sim/market/takers.py",
     "sim/records/obligations.py",
 )
+COLD = """
+#ifdef __clang__
+#define COLD
+#else
+#define COLD __attribute__((optimize("O0")))
+#endif
+"""
 
 
 def notice(cause: object) -> None:
@@ -49,6 +57,12 @@ class BuildAllOrNothing(build_ext):
                 Path(output).unlink(missing_ok=True)
             self.extensions = []
             notice(error)
+
+
+def spare_cold_code(source: Path) -> None:
+    """A quarter of the C is imports and argument parsing, which GCC need not optimise."""
+    cold = r"(?m)^(?=(char CPyDef_\w+___top_level__|PyObject \*CPyPy_\w+)\(.*\{$)"
+    source.write_text(COLD + re.sub(cold, "COLD ", source.read_text()))
 
 
 def extensions() -> list[Extension]:
@@ -67,6 +81,7 @@ def extensions() -> list[Extension]:
     modules: list[Extension] = mypycify(
         paths, opt_level="2", debug_level="0", group_name="strikebook.native"
     )
+    spare_cold_code(Path(modules[0].sources[0]))
     for module in modules:
         # A fused multiply-add would round the participants' opinions differently.
         module.extra_compile_args = [*module.extra_compile_args, "-ffp-contract=off"]

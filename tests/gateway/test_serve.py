@@ -10,17 +10,17 @@ import psutil
 
 from strikebook.gateway.fix.dictionary import MESSAGES
 from strikebook.gateway.fix.session import ADMIN
-from tests.cli.processes import INSTALLED, finish, kill, summary_of, survivors
-from tests.cli.quickfix_peer import QuickFix
+from tests.cli.processes import ROOT, SOURCE, finish, kill, summary_of, survivors
 from tests.gateway.fix_peer import EXCHANGE, leg, order, pick, series
+from tests.gateway.quickfix_peer import QuickFix
 
 BRK, FAST, STOCKS, COPY = "BRK EMERALD", "FAST EMERALD", "BRK PEARL", "BRK EMERALD-DROP"
 
 
 @contextlib.contextmanager
 def serving(*words):
-    command = [*INSTALLED, "serve", *map(str, words)]
-    job = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True)
+    command = [*SOURCE, "serve", *map(str, words)]
+    job = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT)
     try:
         ready, fix, *_ = job.stdout.readline().split()
         assert ready == "ready"
@@ -36,7 +36,7 @@ def serving(*words):
 
 
 def kill_actor(data, name):
-    status = json.loads(finish(INSTALLED, "status", "--data", data, "--json").stdout)
+    status = json.loads(finish(SOURCE, "status", "--data", data, "--json").stdout)
     (pid,) = (actor["pid"] for actor in status["actors"] if actor["name"] == name)
     os.kill(pid, signal.SIGKILL)
 
@@ -70,7 +70,7 @@ def trade_every_type(client, data):
         client.send(FAST, "D", order(name, price="0.50"))
     assert "CB" in pick(client.take(FAST, 7), 35)
     review = finish(
-        INSTALLED, "operate", "--data", data, "review", "BRK", "XYZ", prime[0]["37"], "bust"
+        SOURCE, "operate", "--data", data, "review", "BRK", "XYZ", prime[0]["37"], "bust"
     )
     assert "nullified" in review.stdout
     assert pick(client.take(COPY, 10), 20) == ["0"] * 8 + ["1"] * 2
@@ -100,6 +100,6 @@ def test_quickfix_trades_every_type_through_both_kills_and_a_restart(tmp_path):
             assert pick(client.take(BRK, 401), 150) == ["6"] + ["4"] * 400
     assert client.rejects == []
     assert all(inbox.empty() for inbox in client.inboxes.values())
-    summary = summary_of(INSTALLED, "audit", data)
+    summary = summary_of(SOURCE, "audit", data)
     assert (summary["lost"], summary["duplicated"], summary["trades"]) == (0, 0, 3)
-    assert summary["digest"] in finish(INSTALLED, "replay", data).stdout
+    assert summary["digest"] in finish(SOURCE, "replay", data).stdout
