@@ -17,12 +17,21 @@ class Field(NamedTuple):
     unit: int
     """For a price, the engine's units in one of its own; else 1."""
 
+    def fit(self, value: Any) -> Any:
+        """The nearest value that the field can hold."""
+        if self.kind == "a":
+            return value
+        span = 256**self.size
+        low = -span // 2 if self.kind == "i" else 0
+        return max(low * self.unit, min(value, (low + span - 1) * self.unit))
+
 
 class Run:
     """Fields that follow each other. `struct` is for hot paths: it neither pads nor scales."""
 
     def __init__(self, words: list[str]) -> None:
         self.fields: list[Field] = []
+        self.prices: set[str] = set()
         codes = "<"
         for word in words:
             found = re.fullmatch(r"(?:(\w+):)?([auix])([0-9]+)(?:/([0-6]))?", word)
@@ -32,6 +41,7 @@ class Run:
             if name:
                 unit = DOLLAR // 10 ** int(decimals) if decimals else 1
                 self.fields.append(Field(name, kind, int(size), unit))
+                self.prices |= {name} if decimals else set()
         self.struct = struct.Struct(codes)
         self.size = self.struct.size
 
@@ -47,6 +57,9 @@ class Run:
             ]
         )
 
+    def fit(self, values: dict[str, Any]) -> dict[str, Any]:
+        return {f.name: f.fit(values[f.name]) for f in self.fields if f.name in values}
+
     def unpack(self, data: bytes, offset: int) -> dict[str, Any]:
         values = zip(self.fields, self.struct.unpack_from(data, offset), strict=True)
         return {
@@ -58,6 +71,7 @@ class Run:
 class Layout:
     def __init__(self, line: str) -> None:
         kind, self.name, *words = line.split()
+        self.words = words
         self.type = bytes([int(kind[1:])]) if kind.startswith("%") else kind.encode()
         star = words.index("*") if "*" in words else len(words)
         self.head, self.group = Run(words[:star]), Run(words[star + 1 :])
@@ -81,8 +95,11 @@ def _read_table() -> dict[str, dict[str, Layout]]:
     for line in text.replace("\n ", " ").splitlines():
         if line.startswith("["):
             layouts = table[line.strip("[]")] = {}
+        elif line.startswith("+ "):
+            layouts.update(table[line[2:]])
         elif line and not line.startswith("#"):
-            layout = Layout(line)
+            start, _, model = line.partition(" = ")
+            layout = Layout(" ".join([start, *layouts[model].words]) if model else line)
             layouts[layout.name] = layout
     return table
 
