@@ -3,13 +3,17 @@
 from collections.abc import Callable
 
 from strikebook.gateway.access import Door
+from strikebook.gateway.feeds.door import FEED_DOOR
+from strikebook.gateway.feeds.service import FeedService
 from strikebook.gateway.fix.door import FIX_DOOR
 from strikebook.gateway.fix.service import FixService
 from strikebook.gateway.service import Desk, Service
 
 SERVICES: dict[str, Callable[[Desk], Service]] = {
     "fix": FixService,
+    "retransmission": FeedService,
 }
 DOORS: dict[str, Door] = {
     "fix": FIX_DOOR,
+    "retransmission": FEED_DOOR,
 }

@@ -1,0 +1,1 @@
+"""The market data feeds: their publishers, their recovery service and a subscriber."""

@@ -1,0 +1,52 @@
+"""The messages that say what an options product is."""
+
+from strikebook.engine.inputs import STOCK, Legs, ListSeries
+from strikebook.gateway.catalogue import Listed
+from strikebook.gateway.feeds.channel import Channel
+
+INCREMENTS = {"all-penny": "P", "penny": "N", "nickel": "D"}
+
+
+def series(
+    channel: Channel, id: int, symbol: str, listed: Listed, terms: ListSeries, is_active: bool
+) -> bytes:
+    rules = listed.rules
+    width = {"priority_quote_width": rules.quote_width} if channel.feed.venue == "emerald" else {}
+    return channel.pack(
+        "series",
+        product_id=id,
+        underlying_symbol=symbol,
+        security_symbol=symbol,
+        expiration_date=terms.expiry.replace("-", ""),
+        strike_price=terms.strike,
+        call_or_put="C" if terms.is_call else "P",
+        opening_time="09:30:00",
+        closing_time="16:15:00" if rules.late_close else "16:00:00",
+        restricted="N",
+        long_term="N",
+        active="A" if is_active else "I",
+        posting_increment=INCREMENTS[rules.ticks],
+        acceptance_increment=INCREMENTS[rules.ticks],
+        opening_underlying_market="E",
+        **width,
+    )
+
+
+def strategy(channel: Channel, id: int, symbol: str, listed: Listed, legs: Legs) -> bytes:
+    repeats = [
+        {
+            "product_id": 0 if leg == STOCK else listed.series[leg],
+            "ratio": abs(ratio),
+            "side": "B" if ratio > 0 else "A",
+        }
+        for leg, ratio in legs
+    ]
+    return channel.pack(
+        "strategy",
+        *repeats,
+        product_id=id,
+        underlying_symbol=symbol,
+        active="A",
+        update_reason="N",
+        leg_count=len(legs),
+    )
