@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import strikebook
-from strikebook.cli import files, jobs, live
+from strikebook.cli import feed, files, jobs, live
 from strikebook.cluster.build import collect_garbage_rarely, is_compiled
 from strikebook.cluster.errors import BadInput, ClusterFailure
 
@@ -17,7 +17,7 @@ INTERRUPTED = 130
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (jobs.stress, jobs.chaos, jobs.resume, live.serve, live.status, live.operate):
     app.command()(command)
-for tool in (files.run, files.listing, files.audit, files.replay, files.records):
+for tool in (files.run, files.listing, files.audit, files.replay, files.records, feed.feed):
     app.command()(tool)
 
 
