@@ -3,6 +3,7 @@
 from collections import defaultdict
 from itertools import count
 
+from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.local import LocalRuntime
 from strikebook.engine.prices import MILLISECOND, SECOND
 from strikebook.gateway.access import Refused
@@ -20,7 +21,7 @@ from strikebook.gateway.messages import (
     Restarted,
     Write,
 )
-from strikebook.sim import catalog
+from strikebook.sim import catalog, run_directory
 from strikebook.sim.audit.auditor import audit
 from strikebook.sim.clock import OPENING
 from strikebook.sim.live.setup import FromScenario
@@ -64,14 +65,16 @@ class Wire:
 
 
 class Rig:
-    def __init__(self, scenario, nodes=1, credentials=None, source=None):
-        source = source or FromScenario(Script("set-up", scenario))
+    def __init__(self, scenario, nodes=1, credentials=None, source=None, folder=None):
+        """With a folder, it recovers the exchange that is stored there."""
         self.credentials = credentials
-        self.runtime = LocalRuntime(catalog.build, 0, None)
-        self.runtime.start(source.plan(nodes))
+        self.runtime = LocalRuntime(catalog.build, 0, folder and FileDisk(folder))
+        source = None if folder else source or FromScenario(Script("set-up", scenario))
+        self.runtime.start(source.plan(nodes) if source else run_directory.read_plan(folder))
         self.runtime.converge()
-        source.set_up(self.runtime)
-        self.numbers = count(1)
+        if source:
+            source.set_up(self.runtime)
+        self.numbers = count(1_000 if folder else 1)
         self.wires = {}
         self.datagrams = defaultdict(list)
         self.operated = []

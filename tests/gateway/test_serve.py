@@ -15,11 +15,12 @@ from tests.gateway.fix_peer import EXCHANGE, leg, order, pick, series
 from tests.gateway.quickfix_peer import QuickFix
 
 BRK, FAST, STOCKS, COPY = "BRK EMERALD", "FAST EMERALD", "BRK PEARL", "BRK EMERALD-DROP"
+FEED_PORT = 20_000 + os.getpid() % 600 * 16
 
 
 @contextlib.contextmanager
 def serving(*words):
-    command = [*SOURCE, "serve", *map(str, words)]
+    command = [*SOURCE, "serve", *map(str, words), "--feed-port", str(FEED_PORT)]
     job = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT)
     try:
         ready, fix, *_ = job.stdout.readline().split()
@@ -39,6 +40,12 @@ def kill_actor(data, name):
     status = json.loads(finish(SOURCE, "status", "--data", data, "--json").stdout)
     (pid,) = (actor["pid"] for actor in status["actors"] if actor["name"] == name)
     os.kill(pid, signal.SIGKILL)
+
+
+def prices_on_the_feed(data):
+    """It joins late, so these come from the refresh service."""
+    lines = finish(SOURCE, "feed", "emerald-tom", "--data", data, "--json", "--count", 16).stdout
+    return {str(value) for line in lines.splitlines() for value in json.loads(line).values()}
 
 
 def trade_every_type(client, data):
@@ -94,6 +101,7 @@ def test_quickfix_trades_every_type_through_both_kills_and_a_restart(tmp_path):
                         kill_actor(data, victim)
                 assert pick(client.take(BRK, 200), 11, 150) == [f"{name} 0" for name in names]
             client.wait_for_logons()
+            assert {"0.45", "1.10"} <= prices_on_the_feed(data)
         with serving("--data", data, "--fix-port", port):
             client.wait_for_logons()
             client.send(BRK, "F", "11=all|9100=31|60=NOW")
