@@ -13,7 +13,7 @@ from strikebook.engine.message import Message
 from strikebook.gateway.messages import FIRST_WORLD_REF, GATEWAY, Relay
 from strikebook.sim.market.conductor import Conductor
 from strikebook.sim.market.crowd import Crowd
-from strikebook.sim.market.messages import CONDUCTOR, ConductorConfig, CrowdConfig
+from strikebook.sim.market.messages import CLEARING_NUMBERS, CONDUCTOR, ConductorConfig, CrowdConfig
 from strikebook.sim.market.stock_crowd import StockCrowd
 from strikebook.sim.scenario.surroundings import Outside, Stored, Surroundings, class_at
 
@@ -100,7 +100,7 @@ class MarketWorld(Machine):
     def handle(self, source: str, message: Message, out: Outbox) -> None:
         assert isinstance(message, Relay)
         venue = self.directory.at(message.peer.partition(".")[0])
-        news = packet_decoder().decode(message.packet)[1]
+        news = [item for item in packet_decoder().decode(message.packet)[1] if _is_ours(item)]
         if symbol := class_at(message.peer):
             self.mail.append((message.peer, venue.outside_of(symbol), news))
             return
@@ -112,3 +112,9 @@ class MarketWorld(Machine):
                 receiver = venue.outside_of(symbol) if symbol else CONDUCTOR
             if receiver:
                 self.mail.append((message.peer, receiver, [item]))
+
+
+def _is_ours(news: Message) -> bool:
+    """What concerns a real client is not the participants' business, nor their help desk's."""
+    member = getattr(news, "member", None)
+    return member is None or member in CLEARING_NUMBERS
