@@ -13,6 +13,7 @@ test: $(VENV)/.dev
 	@$(MAKE) --no-print-directory -j2 test-installed test-source
 
 test-source: lint
+	@$(BIN)/python -m compileall -q strikebook/*/ strikebook/*.py
 	$(BIN)/python -m pytest --ignore tests/cli
 
 test-installed: $(VENV)/.dev install

@@ -106,7 +106,8 @@ class MarketWorld(Machine):
             return
         for item in news:
             if ref := getattr(item, "ref", 0):
-                receiver = self.names[(ref - FIRST_WORLD_REF) >> 44] * (ref > FIRST_WORLD_REF)
+                is_theirs = ref > FIRST_WORLD_REF  # and not the operator's
+                receiver = self.names[(ref - FIRST_WORLD_REF) >> 44] if is_theirs else ""
             else:
                 symbol = getattr(item, "symbol", "")
                 receiver = venue.outside_of(symbol) if symbol else CONDUCTOR
