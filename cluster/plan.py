@@ -35,9 +35,9 @@ class MachineSpec(Struct, frozen=True):
     home: str
     depth: int = 0
     """Its distance downstream of members. A machine at depth 0 is outside the exchange: it has no
-    standby, and its journal also records what it sent to other machines."""
+    standby, and its journal also records what it sent."""
     takes_snapshots: bool = False
-    """Although it is outside."""
+    """Although it is outside. Its journal then leaves out what it told the driver."""
 
     @property
     def is_outside(self) -> bool:

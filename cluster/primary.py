@@ -214,7 +214,9 @@ class Primary:
         can_save = not is_outside or replica.spec.takes_snapshots
         is_checkpoint = bool(inputs) and can_save and journal.entry_bytes >= due
         snapshot, digest = replica.checkpoint() if is_checkpoint else (b"", b"")
-        sent = [output for output in outputs if is_outside and output[0] != DRIVER]
+        sent = outputs if is_outside else []
+        if replica.spec.takes_snapshots:
+            sent = [output for output in sent if output[0] != DRIVER]
         body = journal.write(Entry(replica.position, self.grant.epoch, inputs, acks, sent, digest))
         if is_checkpoint:
             journal.start_segment(snapshot)

@@ -6,8 +6,6 @@ from strikebook.actors import roles
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import Machine
 from strikebook.cluster.plan import MachineSpec
-from strikebook.gateway.interfaces import SERVICES
-from strikebook.gateway.machine import Gateway, GatewayConfig
 from strikebook.gateway.messages import GATEWAY
 from strikebook.sim.live.world import MARKET, SURROUNDINGS, MarketWorld, ScenarioWorld
 from strikebook.sim.lobster.messages import ReplayConfig
@@ -23,7 +21,7 @@ def build(spec: MachineSpec) -> Machine:
     if spec.role == PORT:
         return Port()
     if spec.role == GATEWAY:
-        return Gateway(msgpack.decode(spec.config, type=GatewayConfig), SERVICES)
+        return _gateway(spec.config)
     if spec.role in (SURROUNDINGS, MARKET):
         return MarketWorld(spec.config) if spec.role == MARKET else ScenarioWorld()
     if spec.role == PARTICIPANTS:
@@ -48,6 +46,14 @@ def venue_machines(directory: Directory, symbols: list[str], per_actor: int) -> 
             MachineSpec(name, role, config, name, depth) for name in directory.shards(role)
         ]
     return machines
+
+
+def _gateway(config: bytes) -> Machine:
+    """Imported only here, so that every other actor starts sooner."""
+    from strikebook.gateway.interfaces import SERVICES
+    from strikebook.gateway.machine import Gateway, GatewayConfig
+
+    return Gateway(msgpack.decode(config, type=GatewayConfig), SERVICES)
 
 
 def _crowd(packed: bytes) -> Machine:

@@ -101,7 +101,7 @@ def test_quickfix_trades_every_type_through_both_kills_and_a_restart(tmp_path):
                         kill_actor(data, victim)
                 assert pick(client.take(BRK, 200), 11, 150) == [f"{name} 0" for name in names]
             client.wait_for_logons()
-            assert {"0.45", "1.10"} <= prices_on_the_feed(data)
+            assert {"0.40", "1.10"} <= prices_on_the_feed(data)
         with serving("--data", data, "--fix-port", port):
             client.wait_for_logons()
             client.send(BRK, "F", "11=all|9100=31|60=NOW")
