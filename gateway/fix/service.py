@@ -94,7 +94,8 @@ class FixService(Service):
     def sent(self, venue: str, symbol: str, message: Message) -> None:
         accounts = self.state.accounts[venue]
         if isinstance(message, NewOrder):
-            if message.ref < FIRST_REF and message.member in accounts:
+            is_of_set_up = message.ref < FIRST_REF and not self.desk.shared.is_live
+            if is_of_set_up and message.member in accounts:
                 OrderEntry(self.desk, accounts[message.member]).adopt(message)
         elif isinstance(message, AddMember | SetRisk):
             new = Account(venue, message.member, Blotter())
