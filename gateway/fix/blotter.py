@@ -39,11 +39,21 @@ class Order(Struct, array_like=True, gc=False):
     """That of the latest answer about it."""
     cancel_name: str = ""
     cancel_cause: str = ""
+    unanswered: tuple[int, ...] = ()
+    """The turns of the requests about it that have had no answer."""
+    is_replacing: bool = False
+
+    def shown_status(self) -> str:
+        """FIX ranks a pending cancel, then a pending replace, above a working order's status."""
+        if self.status in ("0", "1") and (self.cancel_name or self.is_replacing):
+            return "6" if self.cancel_name else "E"
+        return self.status
 
 
 class Turn(Struct, array_like=True, gc=False):
     is_answered: bool
     reports: list[Report]
+    wants_status: bool = False
 
 
 class Blotter(Struct):
@@ -75,27 +85,38 @@ class Blotter(Struct):
             orders = list(self.closed.values())
             self.closed = {order.id: order for order in orders[-KEPT_CLOSED:]}
             for old in orders[:-KEPT_CLOSED]:
+                if old.unanswered:
+                    self.closed[old.id] = old
+                    continue
                 for name in old.names:
                     self.ids.pop(name, None)
 
-    def take_turn(self) -> int:
+    def take_turn(self, *orders: Order, wants_status: bool = False) -> int:
         number = self.first_turn + len(self.turns)
-        self.turns[number] = Turn(False, [])
+        self.turns[number] = Turn(False, [], wants_status)
+        for order in orders:
+            order.unanswered += (number,)
         return number
 
     def answer(self, turn: int, order: Order | None) -> None:
+        """A refusal can overtake an earlier request's answer, which must not wait behind it."""
         if turn in self.turns:
             self.turns[turn].is_answered = True
             if order is not None:
-                order.turn = max(order.turn, turn)
+                order.unanswered = tuple(other for other in order.unanswered if other != turn)
+                if not order.unanswered or turn < order.unanswered[0]:
+                    order.turn = max(order.turn, turn)
 
     def tell(self, turn: int, report: Report) -> None:
         held = self.turns.get(turn)
         (self.ready if held is None else held.reports).append(report)
 
-    def answer_at_once(self, report: Report) -> None:
+    def answer_at_once(self, report: Report, *orders: Order) -> None:
+        """Later news of these orders follows the report."""
         turn = self.take_turn()
         self.answer(turn, None)
+        for order in orders:
+            self.answer(turn, order)
         self.tell(turn, report)
 
     def release(self) -> list[Report]:

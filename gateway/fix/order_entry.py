@@ -28,6 +28,7 @@ class Asked(Struct, array_like=True, gc=False):
     original: str = ""
     replace: ReplaceOrder | None = None
     side: str = ""
+    is_pending: bool = False
 
 
 class Account(Struct):
@@ -41,6 +42,13 @@ class Account(Struct):
     def next_id(self) -> str:
         self.reports += 1
         return str(self.reports)
+
+    def tell_statuses(self, order: Order, now: int) -> None:
+        """A status request waits for the answers to earlier requests about its order."""
+        blotter = self.blotter
+        while order.unanswered and blotter.turns[turn := order.unanswered[0]].wants_status:
+            blotter.answer(turn, order)
+            blotter.tell(turn, reports.status(order, now))
 
 
 class OrderEntry:
@@ -66,7 +74,7 @@ class OrderEntry:
             self._cancel_many(fields)
         elif kind in ("F", "G", "AC"):
             require(frozenset(["41"]), fields)
-            self._amend(kind, fields)
+            self._amend(kind, request)
         elif kind == "H":
             self._tell_status(fields)
         else:
@@ -112,10 +120,11 @@ class OrderEntry:
         if isinstance(order, PairedOrder):
             order.contra = order_id(self.desk.next_ref())
             ids.append(order.contra)
-            sides[1].setdefault("54", "2")
+            sides[0]["54"], sides[1]["54"] = str(1 + order.side), str(2 - order.side)
         for id, side in zip(ids, sides, strict=True):
             self._record(id, order, side, request.groups.get("555"))
-        self.account.asked[order.ref] = Asked(self.blotter.take_turn(), ids)
+        turn = self.blotter.take_turn(*(self.blotter.open[id] for id in ids))
+        self.account.asked[order.ref] = Asked(turn, ids)
         self.desk.send(self.monitor, order)
 
     def _record(
@@ -135,7 +144,8 @@ class OrderEntry:
             order.legs = {series: leg.get("654", "") for (series, _), leg in pairs}
         self.blotter.add(order)
 
-    def _amend(self, kind: str, fields: Fields) -> None:
+    def _amend(self, kind: str, message: Request) -> None:
+        fields = message.fields
         name, original, member = fields["11"], fields["41"], self.account.member
         order = self.blotter.named(original)
         try:
@@ -147,43 +157,52 @@ class OrderEntry:
                 raise Refusal(TOO_LATE, "the order is no longer open")
             if order.cancel_name:
                 raise Refusal(ALREADY_PENDING, "the order is being cancelled")
-            replace = None if kind == "F" else self._replacement(order, fields)
+            replace = None if kind == "F" else self._replacement(order, message)
         except Refusal as refusal:
             why = (refusal.reason, str(refusal))
-            self.blotter.answer_at_once(
-                reports.cancel_reject(order, name, original, kind != "F", *why)
-            )
+            reject = reports.cancel_reject(order, name, original, kind != "F", *why)
+            self.blotter.answer_at_once(reject, *([order] if order else []))
             return
         order.names.append(name)
         self.blotter.ids[name] = order.id
         if len(order.names) > MOST_AMENDMENTS:
-            self.blotter.ids.pop(order.names.pop(1))
+            self.blotter.ids.pop(order.names.pop(2 if order.names[1] == order.name else 1))
         request = replace or CancelOrder(0, member, order.id)
         request.ref = self.desk.next_ref()
         kept = replace and ReplaceOrder(request.ref, member, order.id, replace.qty, replace.price)
         asked = Asked(
-            self.blotter.take_turn(), [order.id], name, original, kept, fields.get("54", "")
+            self.blotter.take_turn(order), [order.id], name, original, kept, fields.get("54", "")
         )
         self.account.asked[request.ref] = asked
         self.desk.send(self.monitor, request)
 
-    def _replacement(self, order: Order, fields: Fields) -> ReplaceOrder:
+    def _replacement(self, order: Order, request: Request) -> ReplaceOrder:
+        fields = request.fields
         side = fields.get("54", order.side)
         is_marked = self.catalogue.lists_stocks and "1" not in (side, order.side)
         times = terms.STOCK_TIMES if self.catalogue.lists_stocks else terms.OPTION_TIMES
         tif = times.get(fields["59"]) if "59" in fields else order.tif
-        symbol = fields.get("55", order.symbol)
+        legs = request.groups.get("555")
+        symbol = legs[0]["600"] if legs else fields.get("55", order.symbol)
         try:
             qty, price = terms.quantity(fields), terms.limit(fields)
+            named = terms.series_named(self.catalogue, request)
         except Refusal as refusal:
             raise Refusal(SEE_TEXT, str(refusal)) from None
         is_alike = (symbol, tif, price is None) == (order.symbol, order.tif, order.price is None)
+        is_alike = is_alike and (not named or self._is_in(order, named))
         if not is_alike or (side != order.side and not is_marked):
             raise Refusal(SEE_TEXT, "only the size, the limit and a sale's mark can be replaced")
         if is_marked:
             mark = terms.MARKS[side]
             return ReplaceStockOrder(0, self.account.member, order.id, qty, price, mark)  # type: ignore[arg-type]
         return ReplaceOrder(0, self.account.member, order.id, qty, price)
+
+    def _is_in(self, order: Order, series: set[int]) -> bool:
+        if order.legs is not None:
+            return series == set(order.legs)
+        instruments = {reports.instrument(self.catalogue, order.symbol, one) for one in series}
+        return instruments == {order.instrument}
 
     def _cancel_many(self, fields: Fields) -> None:
         scope = fields["9100"]
@@ -196,7 +215,7 @@ class OrderEntry:
             and (scope not in IN_ONE_CLASS or order.symbol == fields["55"])
         ]
         text = codec.join({58: f"mass cancel of {len(orders)} orders"})
-        self.blotter.answer_at_once(self._report(reports.stand_in(fields, "6"), "6", text))
+        self.blotter.answer_at_once(self._report(reports.stand_in(fields, "6"), "6", text), *orders)
         for order in orders:
             self._cancel_quietly(order, "519C(a): mass cancel")
 
@@ -207,12 +226,13 @@ class OrderEntry:
 
     def _tell_status(self, fields: Fields) -> None:
         order = self.blotter.named(fields["11"])
-        more = (
-            "" if order else codec.join({103: terms.UNKNOWN_ORDER, 58: "no order has this ClOrdID"})
-        )
-        order = order or reports.stand_in(fields, "8")
-        status = reports.execution(order, "0", order.status, self.desk.out.now, more, action=3)
-        self.blotter.answer_at_once(status)
+        now = self.desk.out.now
+        if order is None:
+            more = codec.join({103: terms.UNKNOWN_ORDER, 58: "no order has this ClOrdID"})
+            self.blotter.answer_at_once(reports.status(reports.stand_in(fields, "8"), now, more))
+        else:
+            self.blotter.take_turn(order, wants_status=True)
+            self.account.tell_statuses(order, now)
 
     def _refuse(self, fields: Fields, refusal: Refusal) -> None:
         more = codec.join({103: refusal.reason, 58: refusal})

@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from strikebook.engine.equities.reasons import SELF_TRADE
 from strikebook.engine.events import (
     Accepted,
     AwayFill,
@@ -45,7 +46,8 @@ class OrderNews:
             if order is None:
                 continue
             if not asked.turn:
-                order.cancel_cause = asked.original * isinstance(answer, Accepted)
+                if isinstance(answer, Accepted):
+                    order.cancel_cause = asked.original
             elif asked.name:
                 self._amended(order, asked, answer)
             elif isinstance(answer, Rejected):
@@ -54,6 +56,8 @@ class OrderNews:
             else:
                 order.status = "0"
                 self._report(order, "0")
+            if not (self.cancelling and self.cancelling[-1] is order):
+                self.account.tell_statuses(order, self.now)
 
     def follow(self, news: News) -> Report | None:
         """Return the report, if it is of a fill."""
@@ -87,23 +91,28 @@ class OrderNews:
         """A cancel stays pending while part of its order is on a route."""
         for order in self.cancelling:
             if order.leaves:
-                self._report_amendment(replace(order, status="6"), "6", order.cancel_name)
+                self._report_amendment(replace(order), "6", order.cancel_name)
+            self.account.tell_statuses(order, self.now)
 
     def _amended(self, order: Order, asked: Asked, answer: Answer) -> None:
         new = asked.replace
+        if asked.is_pending or isinstance(answer, Pending):
+            order.is_replacing = asked.is_pending = isinstance(answer, Pending)
         if isinstance(answer, Rejected):
             reason = SEE_TEXT if order.leaves else TOO_LATE
             names = (asked.name, asked.original)
             report = reports.cancel_reject(order, *names, new is not None, reason, _why(answer))
-            self.blotter.tell(order.turn, report)
+            self.blotter.tell(max(asked.turn, order.turn), report)
         elif isinstance(answer, Pending):
-            self._report_amendment(replace(order, status="E"), "E", asked.name)
+            self._report_amendment(replace(order), "E", asked.name)
         elif new is None:
             order.cancel_name = asked.name
             self.cancelling.append(order)
         else:
             assert new.qty is not None
-            order.leaves += new.qty - order.qty
+            # Pearl takes what it cancels off the size; the options venues do not.
+            gone = order.filled if self.catalogue.lists_stocks else order.qty - order.leaves
+            order.leaves = new.qty - gone
             order.qty, order.price, order.side = new.qty, new.price, asked.side or order.side
             self._report_amendment(
                 replace(order, status="1" if order.filled else "5"), "5", asked.name
@@ -118,10 +127,14 @@ class OrderNews:
     def _cancelled(self, order: Order, news: Cancelled) -> None:
         order.leaves -= news.qty
         text = codec.join({58: order.cancel_cause or _why(news)})
-        if order.leaves > 0:
-            if not order.cancel_name:
-                self._report(order, "D", "378=5\x01" + text)
-            return
+        if order.leaves <= 0:
+            self._end(order, text)
+        elif not order.cancel_name:
+            if news.reason == SELF_TRADE["decrement"].text:
+                order.qty -= news.qty
+            self._report(order, "D", "378=5\x01" + text)
+
+    def _end(self, order: Order, text: str) -> None:
         self.blotter.close(order, "4")
         if order.cancel_name:
             self._report_amendment(replace(order), "4", order.cancel_name, text)
@@ -133,11 +146,17 @@ class OrderNews:
         order.filled += qty
         order.cost += qty * price
         order.status = "1"
-        if order.leaves <= 0:
-            self.blotter.close(order, "2" if order.filled >= order.qty else "4")
+        if order.filled >= order.qty:
+            self.blotter.close(order, "2")
         kind = "2" if order.status == "2" else "1"
         report = reports.execution(order, id, kind, self.now, reports.last_fill(qty, price) + more)
         self.blotter.tell(order.turn, report)
+        if order.status == "2" and order.cancel_name:
+            why = (False, TOO_LATE, "the order has been filled")
+            reject = reports.cancel_reject(order, order.cancel_name, order.name, *why)
+            self.blotter.tell(order.turn, reject)
+        elif order.status != "2" and order.leaves <= 0:
+            self._end(order, codec.join({58: order.cancel_cause or "the rest was cancelled"}))
         return report
 
     def _leg(self, order: Order, series: int, side: int, qty: int, price: int, id: str) -> Report:

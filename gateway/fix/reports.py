@@ -35,11 +35,15 @@ def execution(
     price = "" if order.price is None else f"44={format_price(order.price)}\x01"
     return "8", (
         f"37={order.id}\x0111={order.name}\x0117={id}\x0120={action}\x01150={kind}\x01"
-        f"39={order.status}\x01{order.instrument}54={order.side}\x0138={order.qty}\x01{price}"
-        f"{order.terms}151={order.leaves}\x0114={order.filled}\x01"
+        f"39={order.shown_status()}\x01{order.instrument}54={order.side}\x0138={order.qty}\x01"
+        f"{price}{order.terms}151={order.leaves}\x0114={order.filled}\x01"
         f"6={format_price(order.cost // order.filled) if order.filled else 0}\x01"
         f"60={codec.format_time(now)}\x01{more}"
     )
+
+
+def status(order: Order, now: int, more: str = "") -> Report:
+    return execution(order, "0", order.shown_status(), now, more, action=3)
 
 
 def last_fill(qty: int, price: int) -> str:
@@ -57,7 +61,7 @@ def stand_in(fields: Fields, status: str) -> Order:
 def cancel_reject(
     order: Order | None, name: str, original: str, is_replace: bool, reason: int, text: str
 ) -> Report:
-    id, status = ("NONE", "8") if order is None else (order.id, order.status)
+    id, status = ("NONE", "8") if order is None else (order.id, order.shown_status())
     fields = {
         37: id,
         11: name,

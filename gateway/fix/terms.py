@@ -78,6 +78,17 @@ def paired_order(catalogue: Catalogue, member: str, request: Request) -> PairedO
     return order
 
 
+def series_named(catalogue: Catalogue, request: Request) -> set[int]:
+    """By a replace, which need not name any."""
+    fields = request.fields
+    if catalogue.lists_stocks:
+        return set()
+    if legs := request.groups.get("555"):
+        return {series for series, _ in _strategy(catalogue, legs).legs}
+    is_named = fields.keys() >= {"55", "200", "201", "202", "205"}
+    return {_series(catalogue, fields)} if is_named else set()
+
+
 def sides_of(request: Request) -> list[Fields]:
     return request.groups.get("552") or request.groups.get("73") or []
 

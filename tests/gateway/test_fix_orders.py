@@ -1,6 +1,10 @@
 import pytest
 
-from strikebook.gateway.messages import GATEWAY
+from strikebook.cluster.codec import encode_packet
+from strikebook.engine.inputs import NewOrder
+from strikebook.engine.prices import BUY, DOLLAR
+from strikebook.gateway.fix import blotter
+from strikebook.gateway.messages import GATEWAY, Relay
 from tests.gateway.fix_peer import EXCHANGE, Peer, leg, order, pick, series
 from tests.gateway.rig import Rig
 
@@ -88,8 +92,9 @@ def test_a_cancel_is_pending_while_part_is_away(rig, peer):
     rig.wait(0.5)
     assert pick(told + peer.news(), 11, 39, 102, 151, 14) == [
         "b 6 - 10 0",
-        "c 0 3 - -",
-        "a 4 - 0 10",
+        "c 6 3 - -",
+        "a 6 - 0 10",
+        "b 4 - 0 10",
     ]
 
 
@@ -212,3 +217,72 @@ def test_an_operator_halts_resumes_and_blocks(rig, peer):
     peer.ask("D", order("b"))
     assert rig.operate("mass-cancel BRK block").is_done
     assert pick(peer.ask("D", order("c")), 11, 150) == ["b 4", "c 8"]
+
+
+def pipeline(peer, *requests):
+    peer.socket.sendall(b"".join(peer.frame(*request) for request in requests))
+    return peer.news()
+
+
+def test_a_pending_cancel_is_too_late_if_the_route_fills_it_all(rig, peer):
+    peer.ask("D", order("a", 10, "0.20", strike=60))
+    told = peer.ask("F", "11=b|41=a|60=NOW")
+    rig.wait(0.5)
+    assert pick(told + peer.news(), 35, 11, 39, 102) == ["8 b 6 -", "8 a 2 -", "9 b 2 0"]
+
+
+def test_a_status_shows_a_pending_replace(rig, peer):
+    peer.ask("D", order("a", 15, "0.20", strike=60))
+    peer.ask("G", "41=a|" + order("b", 8, "0.20", strike=60))
+    told = peer.ask("H", "11=a|55=XYZ")
+    rig.wait(0.5)
+    assert pick(told + peer.news(), 35, 11, 39) == ["8 a E", "8 a E", "9 b 1"]
+
+
+def test_a_status_follows_the_requests_before_it(peer):
+    status, cancel = ("H", "11=a|55=XYZ"), ("F", "11=b|41=a|60=NOW")
+    told = pipeline(peer, ("D", order("a")), status, cancel, status)
+    assert pick(told, 11, 20, 39) == ["a 0 0", "a 3 0", "b 0 4", "a 3 4"]
+
+
+def test_a_quick_refusal_does_not_overtake_its_orders_answer(peer):
+    told = pipeline(peer, ("D", order("a")), ("G", "41=a|" + order("b", 99_999)))
+    assert pick(told, 35, 11) == ["8 a", "9 b"]
+
+
+def test_a_replace_cannot_name_another_series(peer):
+    peer.ask("D", order("a", price="0.41"))
+    told = peer.ask("G", "41=a|" + order("b", price="0.42", strike=55))
+    terms = "38=2|40=2|44=0.58|59=0|60=NOW"
+    peer.ask("AB", f"11=c|{terms}|204=0|555=2|{leg(50, 1)}|{leg(55, 2)}")
+    for name, strike in (("d", 60), ("e", 55)):
+        told += peer.ask("AC", f"11={name}|41=c|{terms}|555=2|{leg(50, 1)}|{leg(strike, 2)}")
+    assert pick(told, 35, 11) == ["9 b", "9 d", "8 e"]
+
+
+def test_a_self_trade_decrement_lowers_the_size(rig):
+    peer = Peer(rig, venue="PEARL")
+    terms = "55=ABC|59=0|60=NOW|40=2|44=10"
+    peer.ask("D", f"11=a|{terms}|38=300|54=1|7928=D")
+    told = peer.ask("D", f"11=s|{terms}|38=100|54=2|7928=D")[:1]
+    told += peer.ask("G", f"11=b|41=a|{terms}|38=250|54=1")
+    Peer(rig, "FIRM", "PEARL").ask("D", f"11=s|{terms}|38=200|54=2")
+    assert pick(told + peer.news(), 150, 38, 151) == ["D 200 200", "5 250 250", "1 250 50"]
+
+
+def test_a_simulated_participants_orders_are_not_kept(rig):
+    simulated = NewOrder(99, "BRK", "sim", "XYZ", 0, BUY, 1, DOLLAR)
+    monitor = rig.gateway_copy()[0].desk.directories["emerald"].monitor("BRK")
+    rig.tell(Relay(monitor, encode_packet(0, [simulated])))
+    assert pick(Peer(rig).greeting, 35) == ["A"]
+
+
+def test_an_order_is_remembered_until_its_requests_are_answered(monkeypatch):
+    monkeypatch.setattr(blotter, "KEPT_CLOSED", 4)
+    book = blotter.Blotter()
+    for name in "abcdefgh":
+        book.add(one := blotter.Order(name, [name], name, "XYZ", "1", 1, None, "day", "", ""))
+        if name == "a":
+            book.take_turn(one)
+        book.close(one, "4")
+    assert (book.named("a") is None, book.named("b") is None) == (False, True)
