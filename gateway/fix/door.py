@@ -8,15 +8,33 @@ from strikebook.gateway.fix import codec
 PASSWORD = "554"
 
 
+class Splitter(codec.Splitter):
+    """Only a connection's first frame keeps its password, for `admit`."""
+
+    is_new = True
+
+    def feed(self, data: bytes) -> list[bytes]:
+        frames = super().feed(data)
+        for at in range(self.is_new, len(frames)):
+            if b"\x01554=" in frames[at]:
+                frames[at] = _without_password(frames[at])
+        self.is_new = self.is_new and not frames
+        return frames
+
+
 def admit(frame: bytes, credentials: Credentials | None) -> bytes:
-    pairs = codec.split(frame)
-    fields = {pair[0]: pair[-1] for pair in pairs}
+    fields = {pair[0]: pair[-1] for pair in codec.split(frame)}
     if fields.get("35") != "A":
         raise Refused
     member = fields.get("49", "")
     if credentials and not is_secret(fields.get(PASSWORD, ""), credentials.passwords.get(member)):
         raise Refused(farewell(fields, time.time_ns(), "unknown member, or wrong Password (554)"))
-    return codec.encode("".join("=".join(pair) + "\x01" for pair in pairs if pair[0] != PASSWORD))
+    return _without_password(frame)
+
+
+def _without_password(frame: bytes) -> bytes:
+    kept = (pair for pair in codec.split(frame) if pair[0] != PASSWORD)
+    return codec.encode("".join("=".join(pair) + "\x01" for pair in kept))
 
 
 def farewell(logon: dict[str, str], wall: int, why: str) -> bytes:
@@ -25,4 +43,4 @@ def farewell(logon: dict[str, str], wall: int, why: str) -> bytes:
     return codec.encode(codec.join({35: 5, **names, 34: 1, 52: codec.format_time(wall), 58: why}))
 
 
-FIX_DOOR = Door(codec.Splitter, admit, most_frames=50_000)
+FIX_DOOR = Door(Splitter, admit, most_frames=50_000)

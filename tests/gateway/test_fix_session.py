@@ -36,6 +36,7 @@ def test_a_password_is_checked_and_kept_out_of_the_journal():
     attempts = [("BRK", ""), ("BRK", "|554=no"), ("FIRM", "|554=hunter2"), ("BRK", "|554=hunter2")]
     answers = [Peer(rig, name, logon=f"98=0|108=30{word}").greeting for name, word in attempts]
     assert [answer[0]["35"] for answer in answers] == ["5", "5", "5", "A"]
+    Peer(rig, venue="PEARL", logon="98=0|108=30|554=hunter2").send("A", "98=0|108=30|554=hunter2")
     folder = rig.runtime.gather().folder("node-0/gateway/gateway")
     journal = b"".join(folder.open(name).read() for name in folder.names())
     assert b"49=BRK" in journal

@@ -43,7 +43,7 @@ def test_a_client_trades_with_simulated_participants(venues):
     rig.runtime.inject(WORLD, START, [Allow(35)])
     rig.tell()
     assert pick(peer.news(), 150) == ["0", "2"]
-    for words in ("halt", "mass-cancel BRK1", "reset MM1", "resume"):
+    for words in ("halt", "mass-cancel BRK1", "reset BRK1", "resume"):
         assert rig.operate(words).is_done
     assert rig.violations() == []
     records = []
