@@ -5,7 +5,6 @@ build, which produces the same events.
 """
 
 import os
-import re
 import shutil
 import sys
 import sysconfig
@@ -35,13 +34,13 @@ HOT = (
     "sim/market/takers.py",
     "sim/records/obligations.py",
 )
-COLD = """
-#ifdef __clang__
-#define COLD
-#else
-#define COLD __attribute__((optimize("O0")))
-#endif
-"""
+C_FLAGS = (
+    # A fused multiply-add would round the participants' opinions differently.
+    "-ffp-contract=off",
+    # With direct calls, -O1 runs as fast as a plain -O2 and compiles in a third of the time.
+    "-fno-semantic-interposition",
+    "-fno-plt",
+)
 
 
 def notice(cause: object) -> None:
@@ -59,12 +58,6 @@ class BuildAllOrNothing(build_ext):
             notice(error)
 
 
-def spare_cold_code(source: Path) -> None:
-    """A quarter of the C is imports and argument parsing, which GCC need not optimise."""
-    cold = r"(?m)^(?=(char CPyDef_\w+___top_level__|PyObject \*CPyPy_\w+)\(.*\{$)"
-    source.write_text(COLD + re.sub(cold, "COLD ", source.read_text()))
-
-
 def extensions() -> list[Extension]:
     is_building = {"bdist_wheel", "build", "build_ext"} & set(sys.argv)
     if not is_building or os.environ.get("STRIKEBOOK_COMPILE") == "0":
@@ -79,12 +72,10 @@ def extensions() -> list[Extension]:
     paths = sorted(str(path) for path in engine if path.stem not in RECORD_MODULES)
     paths += [f"strikebook/{path}" for path in HOT]
     modules: list[Extension] = mypycify(
-        paths, opt_level="2", debug_level="0", group_name="strikebook.native"
+        paths, opt_level="1", debug_level="0", group_name="strikebook.native"
     )
-    spare_cold_code(Path(modules[0].sources[0]))
     for module in modules:
-        # A fused multiply-add would round the participants' opinions differently.
-        module.extra_compile_args = [*module.extra_compile_args, "-ffp-contract=off"]
+        module.extra_compile_args = [*module.extra_compile_args, *C_FLAGS]
     return modules
 
 

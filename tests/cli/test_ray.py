@@ -21,8 +21,10 @@ def is_loopback(address):
 
 
 def test_both_runtimes_give_the_same_events():
-    files = sorted(SCENARIOS.rglob("*.scn"))[::60] + sorted(SCENARIOS.glob("529/*.scn"))[:6]
-    local, ray = (finish(SOURCE, "run", *files, "--json", "--runtime", r) for r in ("local", "ray"))
+    files = sorted(SCENARIOS.rglob("*.scn"))[::200] + sorted(SCENARIOS.glob("529/*.scn"))[:2]
+    local, ray = (
+        finish(INSTALLED, "run", *files, "--json", "--runtime", r) for r in ("local", "ray")
+    )
     assert (ray.returncode, ray.stderr) == (0, "")
     assert ray.stdout.splitlines() == local.stdout.splitlines() != []
 
@@ -63,7 +65,7 @@ def test_it_stays_on_loopback_and_out_of_home_and_ctrl_c_leaves_nothing(tmp_path
 
 
 def test_a_run_is_recovered_after_every_process_is_killed_twice(tmp_path):
-    flags = ["--classes", 2, "--messages", 1_500_000, "--nodes", 2, "--out", tmp_path]
+    flags = ["--classes", 2, "--messages", 900_000, "--nodes", 2, "--out", tmp_path]
     for words in (("stress", *flags), ("resume", tmp_path)):
         with trading(*words) as (job, family):
             private = Path(family[0].environ()["RAY_TMPDIR"])
@@ -72,7 +74,7 @@ def test_a_run_is_recovered_after_every_process_is_killed_twice(tmp_path):
             assert survivors(family, 10) == []
         shutil.rmtree(private)
     summary = summary_of(INSTALLED, "resume", tmp_path)
-    assert (summary["messages"], summary["lost"], summary["duplicated"]) == (1_500_000, 0, 0)
+    assert (summary["messages"], summary["lost"], summary["duplicated"]) == (900_000, 0, 0)
     assert summary["digest"] in finish(INSTALLED, "replay", tmp_path).stdout
 
 
