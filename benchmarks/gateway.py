@@ -16,14 +16,16 @@ from collections.abc import Iterator
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+import mei
 from command import report, strikebook
-from mei import quotes_a_second
 
-from strikebook.gateway.access import LOOPBACK, Access
+from strikebook.gateway.access import LOOPBACK, Access, Door
 from strikebook.gateway.fix import codec
 from strikebook.gateway.fix.door import FIX_DOOR
+from strikebook.gateway.mei.door import MEI_DOOR
 from strikebook.gateway.messages import Arrived, Output, Write
 from strikebook.gateway.sockets import Sockets
+from strikebook.gateway.wire import sesm
 
 MIAX_ORDERS, MIAX_QUOTES = 7_700, 200_000
 """From MIAX Emerald's user manual, for its own hardware."""
@@ -74,10 +76,10 @@ def orders_a_second(port: int, acknowledgement: bytes) -> float:
         return ORDERS / (time.perf_counter() - start)
 
 
-def echo(parent: Connection) -> None:
+def echo(parent: Connection, door: Door) -> None:
     woken = threading.Semaphore(0)
-    access = Access(LOOPBACK, {"fix": 0}, (LOOPBACK, LOOPBACK), 1)
-    sockets = Sockets(access, {"fix": FIX_DOOR._replace(most_frames=10**9)}, woken.release)
+    access = Access(LOOPBACK, {"echo": 0}, (LOOPBACK, LOOPBACK), 1)
+    sockets = Sockets(access, {"echo": Door(door.splitter, lambda f, _: f, 10**9)}, woken.release)
     parent.send(sockets.servers[0].sockets[0].getsockname()[1])
     while woken.acquire():
         if isinstance(news := sockets.news.popleft(), Arrived):
@@ -85,14 +87,27 @@ def echo(parent: Connection) -> None:
             sockets.send(writes, True)
 
 
-def echoes_a_second() -> float:
+@contextlib.contextmanager
+def echo_server(door: Door) -> Iterator[int]:
     ours, theirs = multiprocessing.Pipe()
-    server = multiprocessing.Process(target=echo, args=(theirs,), daemon=True)
+    server = multiprocessing.Process(target=echo, args=(theirs, door), daemon=True)
     server.start()
     try:
-        return orders_a_second(ours.recv(), b"\x0135=D\x01")
+        yield ours.recv()
     finally:
         server.kill()
+
+
+def echoed_quotes_a_second(port: int) -> float:
+    """With the window that the real client keeps."""
+    bulk = mei.MEI["bulk_quote"].pack(*[{"side": "B"}] * 50, quote_count=50)
+    window, rounds = sesm.packet(b"U", bulk) * mei.WINDOW, 2_000
+    with socket.create_connection((LOOPBACK, port), 60) as peer, peer.makefile("rb") as answers:
+        start = time.perf_counter()
+        for _ in range(rounds):
+            peer.sendall(window)
+            answers.read((1 + len(bulk)) * mei.WINDOW)
+        return 50 * mei.WINDOW * rounds / (time.perf_counter() - start)
 
 
 @contextlib.contextmanager
@@ -117,16 +132,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--json", action="store_true")
     as_json = parser.parse_args().json
+    with echo_server(FIX_DOOR) as port:
+        echoes = orders_a_second(port, b"\x0135=D\x01")
+    with echo_server(MEI_DOOR) as port:
+        echoed_quotes = echoed_quotes_a_second(port)
     with exchange() as ports:
-        echoes = echoes_a_second()
         orders = orders_a_second(ports["fix"], b"\x01150=0\x01")
-        quotes = quotes_a_second(ports["mei"], "MM1", 10)
+        quotes = mei.quotes_a_second(ports["mei"], "MM1", 10)
     figures = {
         "echoed_orders_a_second": echoes,
         "fix_orders_a_second": orders,
         "fix_over_echo": orders / echoes,
         "fix_over_miax": orders / MIAX_ORDERS,
+        "echoed_quotes_a_second": echoed_quotes,
         "mei_quotes_a_second": quotes,
+        "mei_over_echo": quotes / echoed_quotes,
         "mei_over_miax": quotes / MIAX_QUOTES,
     }
     report(figures, as_json)

@@ -4,6 +4,8 @@ import socket
 
 import pytest
 
+from examples.mei_client import Client
+from strikebook.engine.prices import CENT, SECOND
 from strikebook.gateway.messages import WORLD
 from strikebook.sim import config, planning, values
 from strikebook.sim.clock import START
@@ -77,3 +79,24 @@ def test_a_taken_port_and_a_missing_exchange_are_named(refusal, tmp_path):
         port = taken.getsockname()[1]
         assert f"{port} is taken" in refusal("serve", "--data", tmp_path, "--fix-port", port)
     assert "no exchange is serving" in refusal("status", "--data", tmp_path)
+
+
+def test_the_day_closes_on_the_clock_and_the_operator_opens_the_next():
+    rig = Rig(SCENARIO.read_text())
+    peer = Peer(rig)
+    for name, tif in (("day", 0), ("gtc", 1)):
+        peer.ask("D", order(name, tif=tif))
+    for hours in (7, 17):
+        rig.elapsed += hours * 3600 * SECOND
+        rig.wait(0.5)
+    peer = Peer(rig, number=peer.number)
+    assert pick(peer.greeting[1:], 11, 150) == ["day 4"]
+    peer.ask("D", order("sell", side=2))
+    assert rig.operate("underlying XYZ open").is_done
+    rig.wait(1)
+    maker = Client(rig.connect("mei"), "MM1")
+    maker.log_in()
+    maker.send("quote_protection_reset")
+    maker.quote((1, "B", 90 * CENT, 20), (1, "A", 110 * CENT, 20))
+    assert sorted(pick(peer.news(), 11, 150)) == ["gtc 2", "sell 2"]
+    assert rig.violations() == []
