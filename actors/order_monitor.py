@@ -101,7 +101,7 @@ class OrderMonitor(RecordMachine):
         account = self.state.accounts.get(request.member)
         if account is None:
             return reasons.UNKNOWN_MEMBER
-        if isinstance(request, NewOrder | PairedOrder):
+        if isinstance(request, (NewOrder, PairedOrder)):
             return self._open(account, request, out)
         if request.id not in account.orders:
             return reasons.UNKNOWN_ORDER
@@ -188,11 +188,14 @@ class OrderMonitor(RecordMachine):
         """Rule 519A, for the member, its group and its clearing firm."""
         account = self.state.accounts[member]
         self.log.add(out, member, counting, amount)
-        for name in filter(None, dict.fromkeys((member, account.group, account.watcher))):
+        is_alone = not (account.group or account.watcher)
+        names = (member, account.group, account.watcher)
+        for name in (member,) if is_alone else filter(None, dict.fromkeys(names)):
             owner = self.state.accounts[name]
             for monitor in () if owner.paused_at else owner.monitors:
-                applies = name in (member, account.group) or monitor.action == "notify"
-                if not applies or monitor.counting != counting:
+                if monitor.counting != counting:
+                    continue
+                if name not in (member, account.group) and monitor.action != "notify":
                     continue
                 if news := monitor.count(out.now, name, amount):
                     self.log.tell(out, news)

@@ -4,6 +4,7 @@ from msgspec import Struct
 
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import DRIVER, Outbox
+from strikebook.engine.inputs import NewOrder
 from strikebook.engine.message import Message
 from strikebook.gateway.catalogue import Catalogue
 from strikebook.gateway.messages import FIRST_REF, Output
@@ -36,7 +37,8 @@ class Desk:
         self.out.send(address, message)
         venue, role, name = address.split(".", 2)
         symbol = name if role == "class" else ""
-        self.shared.catalogues[venue].learn(symbol, message)
+        if type(message) is not NewOrder:
+            self.shared.catalogues[venue].learn(symbol, message)
         for service in self.services:
             service.sent(venue, symbol, message)
 

@@ -26,7 +26,7 @@ MOST_CONNECTIONS = 500
 MOST_UNREAD_BYTES = 32 * 2**20
 """A peer that falls this far behind is disconnected."""
 LOW_WATER_BYTES = 256 * 2**10
-MOST_WAITING_BYTES = 64 * 2**10
+MOST_WAITING_BYTES = 128 * 2**10
 """Read from one connection, and not yet taken by the machine."""
 LOGIN_SECONDS = 30
 LINGER_SECONDS = 5

@@ -48,7 +48,13 @@ class Channel:
             return layout.pack(*map(layout.group.fit, repeats), **layout.head.fit(values))
 
     def send(self, name: str, **values: Any) -> bytes:
-        self.waiting.append(message := self.pack(name, **values))
+        layout = self.layouts[name]
+        values["nanoseconds"] = self.desk.out.now % SECOND
+        try:
+            message = layout.type + layout.head.packer(**values)
+        except struct.error:
+            message = self.pack(name, **values)
+        self.waiting.append(message)
         return message
 
     def clock(self) -> bytes:

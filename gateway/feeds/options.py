@@ -1,5 +1,7 @@
 """An options venue's events, each sent to the feeds that carry it."""
 
+from typing import cast, get_args
+
 from strikebook.engine.events import (
     Adjusted,
     Booked,
@@ -26,6 +28,7 @@ from strikebook.gateway.feeds.orders import News
 from strikebook.gateway.feeds.publisher import Publisher
 
 HALTED, RESUMING, OPEN = "H", "R", "O"
+ORDER_NEWS = frozenset(get_args(News))
 
 
 class OptionsPublisher(Publisher):
@@ -39,8 +42,8 @@ class OptionsPublisher(Publisher):
             if type(event) is Tops:
                 is_halted = state.statuses.get(symbol, OPEN) != OPEN
                 option_tops.publish_series(channels["tom"], listed.series, event.sides, is_halted)
-            elif isinstance(event, News):
-                self._follow(symbol, listed, event)
+            elif type(event) in ORDER_NEWS:
+                self._follow(symbol, listed, cast(News, event))
             elif isinstance(event, StrategyPublished):
                 product = listed.strategies[event.strategy]
                 option_tops.publish_strategy(channels["ctom"], product, event)

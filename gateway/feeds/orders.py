@@ -88,7 +88,7 @@ class Orders(Struct):
             if asked in self.entering:
                 orders[key] = self.entering.pop(asked)
         order = orders.get(key)
-        if order is None or (order.factor and isinstance(event, Fill | Booked)):
+        if order is None or (order.factor and isinstance(event, (Fill, Booked))):
             return None
         before = order.shown
         if change is not None:

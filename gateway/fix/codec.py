@@ -16,7 +16,26 @@ _HEAD = re.compile(rb"8=FIX\.4\.2\x019=([0-9]{1,9})\x01")
 _TRAILER = re.compile(rb"\x0110=([0-9]{3})\x01")
 _PRICE = re.compile(r"(-?)([0-9]{0,9})(?:\.([0-9]{0,6})0*)?")
 
-Pairs = list[list[str]]
+MOST_REMEMBERED = 20_000
+FLEETING = frozenset(["11", "34", "41", "554"])
+
+Pairs = list[tuple[str, str]]
+
+
+class Remembered(dict[str, tuple[str, str]]):
+    """Most fields of an order were in earlier ones, and a look-up costs less than a split."""
+
+    def __missing__(self, field: str) -> tuple[str, str]:
+        tag, sign, value = field.partition("=")
+        pair = (tag, value) if sign else ("", field)
+        if tag not in FLEETING and len(field) < 32:
+            if len(self) == MOST_REMEMBERED:
+                self.clear()
+            self[field] = pair
+        return pair
+
+
+_pair_of = Remembered().__getitem__
 
 
 class Splitter:
@@ -68,12 +87,14 @@ def _is_sound(buffer: bytes, start: int, end: int) -> bool:
 
 def checksum(data: bytes) -> int:
     """Adler's first sum is that of the bytes, plus one, while it stays under 65,521."""
-    return (adler32(data) - 1 if len(data) <= 256 else sum(data)) & 255
+    if len(data) > 512:
+        return sum(data) & 255
+    return (adler32(data[:256]) + adler32(data[256:]) - 2) & 255
 
 
 def split(frame: bytes) -> Pairs:
-    """The fields between the length and the checksum. One without `=` has no second item."""
-    return [field.split("=", 1) for field in frame.decode("latin-1").split("\x01")[2:-2]]
+    """The fields between the length and the checksum. One without `=` has an empty tag."""
+    return list(map(_pair_of, frame.decode("latin-1").split("\x01")[2:-2]))
 
 
 def encode(body: str) -> bytes:
@@ -91,6 +112,7 @@ def join(fields: dict[int, object]) -> str:
     )
 
 
+@lru_cache(maxsize=4_096)
 def read_price(text: str) -> int | None:
     found = _PRICE.fullmatch(text)
     if found is None or not (found[2] or found[3]):
@@ -101,6 +123,8 @@ def read_price(text: str) -> int | None:
 
 def read_number(text: str) -> int | None:
     """A quantity may have a fraction of zero."""
+    if text.isdecimal() and len(text) <= 15:
+        return int(text)
     whole, _, fraction = text.partition(".")
     is_whole = whole.isascii() and whole.isdigit() and len(whole) <= 15 and not fraction.strip("0")
     return int(whole) if is_whole else None

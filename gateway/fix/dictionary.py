@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
+from itertools import filterfalse
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from strikebook.gateway.fix.codec import Pairs
+from strikebook.gateway.fix.codec import FLEETING, MOST_REMEMBERED, Pairs
 
 PATH = files("strikebook.gateway.fix") / "FIX42.xml"
 
@@ -77,14 +78,21 @@ NAMES = {tag: field.attrib["name"] for tag, field in _fields.items()}
 TAGS = {name: tag for tag, name in NAMES.items()}
 CHECKS = {tag: _check_of(field) for tag, field in _fields.items()}
 MESSAGES = {m.attrib["msgtype"]: _layout(m) for m in _root.iterfind("messages/message")}
+_sound: set[tuple[str, str]] = set()
+"""Fields that have passed their check before."""
 
 
 def read(kind: str, pairs: Pairs, fields: Fields) -> Request:
     """`fields` is the pairs as a dictionary."""
-    for pair in pairs:
-        check = CHECKS.get(pair[0])
-        if check is None or len(pair) < 2 or not check(pair[1]):
-            _explain(pair)
+    for pair in filterfalse(_sound.__contains__, pairs):
+        tag, value = pair
+        check = CHECKS.get(tag)
+        if check is None or not check(value):
+            _explain(tag, value)
+        elif tag not in FLEETING and len(value) < 32:
+            if len(_sound) == MOST_REMEMBERED:
+                _sound.clear()
+            _sound.add(pair)
     layout = MESSAGES[kind]
     request = _with_groups(layout, pairs) if layout.groups else Request(fields, {})
     if len(fields) < len(pairs) and not layout.groups:
@@ -104,14 +112,13 @@ def require(tags: frozenset[str], fields: Fields) -> None:
         raise Malformed(MISSING_TAG, min(tags - fields.keys(), key=int), "is missing")
 
 
-def _explain(pair: list[str]) -> None:
-    tag = pair[0]
-    if len(pair) < 2 or not re.fullmatch("[1-9][0-9]{0,8}", tag):
-        raise Malformed(INVALID_TAG, "0", f"is not a tag with a value: {'='.join(pair)[:40]!r}")
-    if not pair[1]:
+def _explain(tag: str, value: str) -> None:
+    if not re.fullmatch("[1-9][0-9]{0,8}", tag):
+        raise Malformed(INVALID_TAG, "0", f"is not a tag with a value: {(tag or value)[:40]!r}")
+    if not value:
         raise Malformed(EMPTY_TAG, tag, "has no value")
     if tag in _fields:
-        values = ", ".join(value.attrib["enum"] for value in _fields[tag])
+        values = ", ".join(choice.attrib["enum"] for choice in _fields[tag])
         if values:
             raise Malformed(BAD_VALUE, tag, f"must be one of {values}")
         raise Malformed(BAD_FORMAT, tag, f"is not of type {_fields[tag].attrib['type']}")

@@ -23,7 +23,7 @@ class Splitter(codec.Splitter):
 
 
 def admit(frame: bytes, credentials: Credentials | None) -> bytes:
-    fields = {pair[0]: pair[-1] for pair in codec.split(frame)}
+    fields = dict(codec.split(frame))
     if fields.get("35") != "A":
         raise Refused
     member = fields.get("49", "")

@@ -1,5 +1,7 @@
 """The bodies of the reports that a member gets."""
 
+from functools import lru_cache
+
 from strikebook.actors.messages import RateExceeded, RateWarning
 from strikebook.engine.inputs import STOCK
 from strikebook.engine.prices import MILLISECOND, format_price
@@ -18,10 +20,14 @@ def instrument(catalogue: Catalogue, symbol: str, series: int) -> str:
     listing = None if series == STOCK else catalogue.products[listed.series[series] - 1].listing
     if listing is None:
         return f"55={symbol}\x01167=CS\x01"
-    day = listing.expiry
+    return _option(symbol, listing.expiry, listing.is_call, listing.strike)
+
+
+@lru_cache(maxsize=16_384)
+def _option(symbol: str, day: str, is_call: bool, strike: int) -> str:
     return (
         f"55={symbol}\x01167=OPT\x01200={day[:4]}{day[5:7]}\x01205={day[8:]}\x01"
-        f"201={int(listing.is_call)}\x01202={format_price(listing.strike)}\x01"
+        f"201={int(is_call)}\x01202={format_price(strike)}\x01"
     )
 
 

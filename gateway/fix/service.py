@@ -1,7 +1,7 @@
 """The FIX service: for each member at each venue, one session for orders and one drop copy."""
 
 from functools import partial
-from typing import get_args
+from typing import cast, get_args
 
 from msgspec import Struct
 
@@ -110,7 +110,7 @@ class FixService(Service):
         for news in messages:
             kind = type(news)
             if kind in ANSWERS or kind in NEWS:
-                assert isinstance(news, Answer | News)
+                news = cast("Answer | News", news)
                 if (reader := readers.get(news.member)) is None:
                     if news.member not in accounts:
                         continue
@@ -167,7 +167,7 @@ class FixService(Service):
     def _log_on(self, connection: int, frame: bytes) -> None:
         state, wall = self.state, self.desk.shared.wall
         pairs = codec.split(frame)
-        fields = {pair[0]: pair[-1] for pair in pairs}
+        fields = dict(pairs)
         us, them = fields.get("56", ""), fields.get("49", "")
         venue = us.removesuffix(DROP_COPY).lower()
         known = state.sessions.get(f"{us} {them}")

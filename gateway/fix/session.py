@@ -83,7 +83,7 @@ class Link:
         session = self.session
         session.heard_at, session.is_tested = self.desk.shared.wall, False
         pairs = codec.split(frame)
-        fields = {pair[0]: pair[-1] for pair in pairs}
+        fields = dict(pairs)
         if not pairs or pairs[0][0] != "35":
             return None  # It is garbled.
         kind, number = fields["35"], codec.read_number(fields.get("34", ""))
@@ -232,11 +232,13 @@ class Link:
 
     def _send_waiting(self) -> None:
         session, wall = self.session, self.desk.shared.wall
-        kept = session.kept
-        for kind, body in session.waiting[:BURST]:
-            session.numbered += 1
-            kept[session.numbered] = (wall, kind, body)
-            self._write(kind, session.numbered, body)
+        kept, names, stamp = session.kept, self.names, codec.format_time(wall)
+        for number, (kind, body) in enumerate(session.waiting[:BURST], session.numbered + 1):
+            kept[number] = (wall, kind, body)
+            self.unwritten.append(
+                codec.encode(f"35={kind}\x01{names}34={number}\x0152={stamp}\x01{body}")
+            )
+            session.numbered, session.sent_at = number, wall
         del session.waiting[:BURST]
         while len(kept) > KEPT_REPORTS:
             kept.pop(session.oldest, None)

@@ -5,7 +5,7 @@ from typing import cast, get_args
 from msgspec import Struct
 
 from strikebook.actors.messages import AddMaker
-from strikebook.engine.inputs import BulkQuote, Equote, ListSeries
+from strikebook.engine.inputs import BulkQuote, Equote, ListSeries, NewOrder
 from strikebook.engine.message import Message
 from strikebook.engine.strategies.messages import ComplexQuote
 from strikebook.gateway.mei import equotes, listings, quotes, requests
@@ -85,7 +85,7 @@ class MeiService(Service):
                 session.waiting.append(packet(b"0"))
 
     def sent(self, venue: str, symbol: str, message: Message) -> None:
-        if (ports := self.state.ports.get(venue)) is None:
+        if type(message) is NewOrder or (ports := self.state.ports.get(venue)) is None:
             return
         catalogue = self.desk.shared.catalogues[venue]
         if isinstance(message, BulkQuote | Equote | ComplexQuote):

@@ -2,6 +2,8 @@
 
 import re
 import struct
+from collections.abc import Callable
+from functools import cached_property
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -45,17 +47,23 @@ class Run:
         self.struct = struct.Struct(codes)
         self.size = self.struct.size
 
+    @cached_property
+    def packer(self) -> Callable[..., bytes]:
+        """Written out as `namedtuple` writes its methods, since a loop costs four times as much."""
+        names = [f"{f.name}={'str()' if f.kind == 'a' else 0}" for f in self.fields]
+        terms = [
+            f"{name}.encode('latin-1', 'replace').ljust({size})"
+            if kind == "a"
+            else name + f" // {unit}" * (unit > 1)
+            for name, kind, size, unit in self.fields
+        ]
+        source = f"lambda {', '.join(names)}: _pack({', '.join(terms)})"
+        packer: Callable[..., bytes] = eval(source, {"_pack": self.struct.pack})
+        return packer
+
     def pack(self, values: dict[str, Any]) -> bytes:
         """What is left out is zero or blank. Prices are in the engine's units."""
-        assert values.keys() <= {field.name for field in self.fields}, values
-        return self.struct.pack(
-            *[
-                values.get(name, "").encode("latin-1", "replace").ljust(size)
-                if kind == "a"
-                else values.get(name, 0) // unit
-                for name, kind, size, unit in self.fields
-            ]
-        )
+        return self.packer(**values)
 
     def fit(self, values: dict[str, Any]) -> dict[str, Any]:
         return {f.name: f.fit(values[f.name]) for f in self.fields if f.name in values}
