@@ -30,7 +30,7 @@ from strikebook.gateway.wire import sesm
 MIAX_ORDERS, MIAX_QUOTES = 7_700, 200_000
 """From MIAX Emerald's user manual, for its own hardware."""
 ORDERS = 100_000
-WINDOW = 3_000
+WINDOW = 8_000
 STRIKES = range(1, 101)
 SCENARIO = "\n".join(
     [

@@ -118,7 +118,8 @@ class Gateway(Machine):
         desk = self.desk
         venue, role, name = source.split(".", 2)
         symbol = name if role == "class" else ""
-        for message in messages:
+        kinds = set(map(type, messages))
+        for message in messages if Alarm in kinds or StrategyListed in kinds else ():
             if type(message) is Alarm:
                 heappush(desk.shared.alarms, (message.at, source))
             elif type(message) is StrategyListed:
@@ -131,7 +132,8 @@ class Gateway(Machine):
             self._relay(DRIVER, source, messages, out)
         else:
             wanted = BETWEEN_VENUES if len(desk.directories) > 1 else ERRANDS
-            self._relay(WORLD, source, [m for m in messages if type(m) in wanted], out)
+            if not kinds.isdisjoint(wanted):
+                self._relay(WORLD, source, [m for m in messages if type(m) in wanted], out)
 
     def _relay(self, to: str, source: str, messages: list[Message], out: Outbox) -> None:
         if messages:

@@ -162,7 +162,13 @@ class Sockets:
         self.wake()
 
     def send(self, outputs: list[Output], has_taken_news: bool) -> None:
-        self.loop.call_soon_threadsafe(self._send, outputs, has_taken_news)
+        """Datagrams go from the caller's thread. Ours would wait for the GIL after each one."""
+        streams = [output for output in outputs if not isinstance(output, Datagram)]
+        if streams or has_taken_news:
+            self.loop.call_soon_threadsafe(self._send, streams, has_taken_news)
+        for output in outputs:
+            if isinstance(output, Datagram):
+                self._publish(output)
 
     def drop_all(self) -> None:
         self._on_thread(self._drop_all)
@@ -194,9 +200,6 @@ class Sockets:
             reader.waiting_bytes = 0
             reader.hold("waiting", False)
         for output in outputs:
-            if isinstance(output, Datagram):
-                self._publish(output)
-                continue
             assert isinstance(output, Write | Hold | Drop)
             if (connection := self.connections.get(output.connection)) is None:
                 continue

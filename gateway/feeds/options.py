@@ -1,6 +1,6 @@
 """An options venue's events, each sent to the feeds that carry it."""
 
-from typing import cast, get_args
+from typing import get_args
 
 from strikebook.engine.events import (
     Adjusted,
@@ -43,7 +43,9 @@ class OptionsPublisher(Publisher):
                 is_halted = state.statuses.get(symbol, OPEN) != OPEN
                 option_tops.publish_series(channels["tom"], listed.series, event.sides, is_halted)
             elif type(event) in ORDER_NEWS:
-                self._follow(symbol, listed, cast(News, event))
+                self._follow(symbol, listed, event)  # type: ignore[arg-type]
+            elif type(event) is Trade:
+                self._print(symbol, listed.series[event.series], event)
             elif isinstance(event, StrategyPublished):
                 product = listed.strategies[event.strategy]
                 option_tops.publish_strategy(channels["ctom"], product, event)
@@ -79,8 +81,6 @@ class OptionsPublisher(Publisher):
         )
 
     def _follow(self, symbol: str, listed: Listed, event: News) -> None:
-        if "mor" not in self.channels:
-            return
         if (followed := self.state.orders.follow(symbol, event, False)) is None:
             return
         order, before = followed

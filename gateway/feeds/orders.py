@@ -80,13 +80,14 @@ class Orders(Struct):
 
     def follow(self, symbol: str, event: News, is_stock: bool) -> tuple[Order, int] | None:
         """The order and how much of it was displayed before, if there may be news of it."""
-        orders, key = self.open.setdefault(symbol, {}), f"{event.member} {event.id}"
-        change = None
-        if isinstance(event, Accepted):
+        orders = self.open.get(symbol) or self.open.setdefault(symbol, {})
+        key, change = f"{event.member} {event.id}", None
+        if type(event) is Accepted:
             asked = f"{event.member} {event.ref}"
-            change = self.replacing.pop(asked, None)
             if asked in self.entering:
                 orders[key] = self.entering.pop(asked)
+                return None
+            change = self.replacing.pop(asked, None)
         order = orders.get(key)
         if order is None or (order.factor and isinstance(event, (Fill, Booked))):
             return None
@@ -97,7 +98,8 @@ class Orders(Struct):
                 return None  # A stock's next event tells what became of the order.
         else:
             _count(order, event, is_stock)
-        order.shown = max(min(order.shown, order.leaves - order.routed), 0)
+        if order.shown > order.leaves - order.routed:
+            order.shown = max(order.leaves - order.routed, 0)
         if order.shown and not order.number:
             order.number = self.last_number = self.last_number + 1
         if order.leaves <= 0:
@@ -132,7 +134,9 @@ def _replace(order: Order, qty: int | None, price: int | None, is_stock: bool) -
 
 
 def _count(order: Order, event: News, is_stock: bool) -> None:
-    if isinstance(event, Booked):
+    if type(event) is Fill:
+        order.leaves -= event.qty
+    elif isinstance(event, Booked):
         order.side, order.firm = event.side, event.firm
         order.price, order.shown = event.shown, event.qty if event.shown else 0
     elif isinstance(event, StrategyBooked):

@@ -130,11 +130,7 @@ def read_number(text: str) -> int | None:
     return int(whole) if is_whole else None
 
 
-def format_time(now: int) -> str:
-    return _format_milliseconds(now // MILLISECOND)
-
-
 @lru_cache(maxsize=8)
-def _format_milliseconds(count: int) -> str:
-    seconds, rest = divmod(count, SECOND // MILLISECOND)
+def format_time(now: int) -> str:
+    seconds, rest = divmod(now // MILLISECOND, SECOND // MILLISECOND)
     return time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(seconds)) + f".{rest:03}"

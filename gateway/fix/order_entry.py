@@ -64,7 +64,9 @@ class OrderEntry:
         fields = request.fields
         kind = fields["35"]
         if kind == "D" or (kind in ("AB", "s", "As") and not self.catalogue.lists_stocks):
-            sides = [fields | side for side in terms.sides_of(request)] or [fields]
+            sides = [fields]
+            if request.groups:
+                sides = [fields | side for side in terms.sides_of(request)] or sides
             try:
                 self._open(kind, request, sides)
             except Refusal as refusal:
@@ -121,15 +123,17 @@ class OrderEntry:
             order.contra = order_id(self.desk.next_ref())
             ids.append(order.contra)
             sides[0]["54"], sides[1]["54"] = str(1 + order.side), str(2 - order.side)
-        for id, side in zip(ids, sides, strict=True):
-            self._record(id, order, side, request.groups.get("555"))
-        turn = self.blotter.take_turn(*(self.blotter.open[id] for id in ids))
+        legs = request.groups.get("555")
+        orders = [self._record(order.id, order, sides[0], legs)]
+        if len(ids) > 1:
+            orders.append(self._record(ids[1], order, sides[1], legs))
+        turn = self.blotter.take_turn(*orders)
         self.account.asked[order.ref] = Asked(turn, ids)
         self.desk.send(self.monitor, order)
 
     def _record(
         self, id: str, sent: NewOrder | PairedOrder, fields: Fields, legs: list[Fields] | None
-    ) -> None:
+    ) -> Order:
         name, symbol, repeated = fields["11"], sent.symbol, reports.repeated(fields)
         if legs is None:
             instrument = reports.instrument(self.catalogue, symbol, sent.series)
@@ -143,6 +147,7 @@ class OrderEntry:
             pairs = zip(sent.complex.legs, legs, strict=True)
             order.legs = {series: leg.get("654", "") for (series, _), leg in pairs}
         self.blotter.add(order)
+        return order
 
     def _amend(self, kind: str, message: Request) -> None:
         fields = message.fields

@@ -64,6 +64,11 @@ class OrderNews:
         order = self.blotter.find(news.id)
         if order is None:
             return None
+        if isinstance(news, Fill):
+            id = fill_id(order.symbol, news.number, news.side)
+            if order.legs is None:
+                return self._filled(order, news.qty, news.price, id, f"1003={news.number}\x01")
+            return self._leg(order, news.series, news.side, news.qty, news.price, id)
         if isinstance(news, Booked):
             self._booked(order, news.price)
         elif isinstance(news, Cancelled):
@@ -76,15 +81,9 @@ class OrderNews:
             is_as_listed = order.side == str(1 + news.side)
             price = news.price if is_as_listed else -news.price
             return self._filled(order, news.qty, price, self.account.next_id(), "")
-        elif isinstance(news, AwayFill):
+        else:
             market = codec.join({30: news.market})
             return self._filled(order, news.qty, news.price, self.account.next_id(), market)
-        elif order.legs is None:
-            id, trade = fill_id(order.symbol, news.number, news.side), f"1003={news.number}\x01"
-            return self._filled(order, news.qty, news.price, id, trade)
-        else:
-            id = fill_id(order.symbol, news.number, news.side)
-            return self._leg(order, news.series, news.side, news.qty, news.price, id)
         return None
 
     def finish(self) -> None:

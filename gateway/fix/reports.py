@@ -3,8 +3,9 @@
 from functools import lru_cache
 
 from strikebook.actors.messages import RateExceeded, RateWarning
+from strikebook.engine import prices
 from strikebook.engine.inputs import STOCK
-from strikebook.engine.prices import MILLISECOND, format_price
+from strikebook.engine.prices import MILLISECOND
 from strikebook.engine.settings import OrderLimits
 from strikebook.gateway.catalogue import Catalogue
 from strikebook.gateway.fix import codec
@@ -13,6 +14,8 @@ from strikebook.gateway.fix.dictionary import Fields
 
 REPEATED = ("1", "18", "40", "59", "77", "204", "548")
 PROTECTIONS = {"block": "B", "block-cancel": "M", "notify": "W"}
+
+format_price = lru_cache(maxsize=4_096)(prices.format_price)
 
 
 def instrument(catalogue: Catalogue, symbol: str, series: int) -> str:

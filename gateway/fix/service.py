@@ -22,7 +22,7 @@ from strikebook.gateway.messages import FIRST_REF, Drop, Hold, Write
 from strikebook.gateway.service import Desk, Service
 
 DROP_COPY = "-DROP"
-MOST_UNANSWERED = 4_000
+MOST_UNANSWERED = 10_000
 """Past this many requests in flight, a session is not read until half are answered."""
 ANSWERS = frozenset(get_args(Answer))
 NEWS = frozenset(get_args(News))

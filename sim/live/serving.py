@@ -189,12 +189,12 @@ class Exchange:
         fault = values.override(fault, dict(zip(("target", "lasts"), words[1:], strict=False)))
         if fault.target == GATEWAY and fault.kind == "kill":
             self.runtime.kill(GATEWAY)
-            return f"kill {GATEWAY}"
+            return f"kill: {GATEWAY}"
         check_schedule([fault], self.runtime.plan, is_local=False, is_joined=self.is_joined)
         strike = self.striker.strike(fault)
         self.strikes.append((self.runtime.clock() + fault.lasts, strike))
         self.watcher.fault(fault.kind, strike.target)
-        return f"{fault.kind} {strike.target} {strike.detail}".strip()
+        return f"{fault.kind}: " + ", ".join(filter(None, (strike.target, strike.detail)))
 
 
 def _round_of(plan: Plan) -> int:

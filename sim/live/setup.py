@@ -12,6 +12,7 @@ from strikebook.cluster.errors import BadInput
 from strikebook.cluster.plan import Failover, MachineSpec, Plan, place
 from strikebook.cluster.runtime import Runtime
 from strikebook.engine.message import Message
+from strikebook.engine.prices import MILLISECOND
 from strikebook.gateway.machine import GatewayConfig
 from strikebook.gateway.messages import GATEWAY, WORLD, GoLive, Relay
 from strikebook.sim import planning
@@ -25,6 +26,9 @@ from strikebook.sim.scenario.runner import Mismatch, exchange_of, perform
 from strikebook.sim.scenario.script import Script
 from strikebook.sim.scenario.world import World
 
+HEARTBEAT = 200 * MILLISECOND
+"""Heartbeats are most of what an idle actor costs. The timeout stays as it is."""
+
 
 @dataclass
 class FromScenario:
@@ -34,7 +38,7 @@ class FromScenario:
         directories = [_live(venue.directory) for venue in self.script.venues.values()]
         world = MachineSpec(WORLD, SURROUNDINGS, b"", WORLD)
         machines = [_gateway(directories, False), world, *exchange_of(self.script, directories)]
-        return place(machines, nodes, Failover(fsync=False))
+        return place(machines, nodes, Failover(fsync=False, heartbeat=HEARTBEAT))
 
     def members(self) -> set[str]:
         return {name for venue in self.script.venues.values() for name in venue.listings.members}
