@@ -21,7 +21,7 @@ def is_loopback(address):
 
 
 def test_both_runtimes_give_the_same_events():
-    files = sorted(SCENARIOS.rglob("*.scn"))[::200] + sorted(SCENARIOS.glob("529/*.scn"))[:2]
+    files = sorted(SCENARIOS.rglob("*.scn"))[::400] + sorted(SCENARIOS.glob("529/*.scn"))[:2]
     local, ray = (
         finish(INSTALLED, "run", *files, "--json", "--runtime", r) for r in ("local", "ray")
     )

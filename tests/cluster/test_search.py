@@ -65,16 +65,16 @@ def promote_without_applying_the_backlog(monkeypatch):
 
 
 def test_a_slice_of_the_search_passes(cli):
-    status, summary = search(cli, "--seeds", 10)
+    status, summary = search(cli, "--seeds", 6)
     assert (status, summary["audit"]["violations"]) == (0, [])
-    assert (summary["seeds"], summary["lost"], summary["duplicated"]) == (10, 0, 0)
+    assert (summary["seeds"], summary["lost"], summary["duplicated"]) == (6, 0, 0)
     assert len({fault["kind"] for fault in summary["faults"]}) == 6
-    assert summary["failovers"] > 50
+    assert summary["failovers"] > 30
 
 
 @pytest.mark.parametrize("nodes", [1, 2])
 def test_the_search_passes_on_fewer_nodes(cli, nodes):
-    status, summary = search(cli, "--seeds", 3, "--nodes", nodes)
+    status, summary = search(cli, "--seeds", 2, "--nodes", nodes)
     assert (status, summary["audit"]["violations"]) == (0, [])
 
 

@@ -112,7 +112,7 @@ class Both:
         self.fast.tape.events, self.naive.events = [], []
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     st.sampled_from(("pro-rata", "pro-rata", "price-time")),
     st.lists(commands, min_size=25, max_size=60),

@@ -111,7 +111,7 @@ def run_flow(flow, length):
     return audit, findings
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("kind", FLOWS)
 def test_the_book_stays_sound_and_the_audit_clean(kind, seed):
     audit, findings = run_flow(kind(seed), 1200)

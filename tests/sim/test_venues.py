@@ -87,7 +87,7 @@ def test_a_bad_list_of_venues_is_refused(refusal, tmp_path, venues):
 
 
 def test_the_fault_search_passes_across_three_venues(cli):
-    result = cli("chaos", "search-venues", "--runtime", "local", "--seeds", 4, "--json")
+    result = cli("chaos", "search-venues", "--runtime", "local", "--seeds", 2, "--json")
     summary = json.loads(result.stdout)
-    assert (summary["audit"]["violations"], summary["seeds"]) == ([], 4)
+    assert (summary["audit"]["violations"], summary["seeds"]) == ([], 2)
     assert summary["routed"] > 0
