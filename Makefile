@@ -38,7 +38,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: $(SOURCES) | $(BIN)/python
-	@echo "Installing and compiling, which takes a minute or two..."
+	@echo "Installing and compiling, which takes a few minutes..."
 	@rm -rf build
 	$(BIN)/python -m pip install --quiet .
 	@$(BIN)/strikebook --version

@@ -44,8 +44,6 @@ class OptionsPublisher(Publisher):
                 option_tops.publish_series(channels["tom"], listed.series, event.sides, is_halted)
             elif type(event) in ORDER_NEWS:
                 self._follow(symbol, listed, event)  # type: ignore[arg-type]
-            elif type(event) is Trade:
-                self._print(symbol, listed.series[event.series], event)
             elif isinstance(event, StrategyPublished):
                 product = listed.strategies[event.strategy]
                 option_tops.publish_strategy(channels["ctom"], product, event)
