@@ -1,6 +1,7 @@
 """What a live exchange does without sockets, and what it refuses before it starts."""
 
 import socket
+from concurrent.futures import Future
 
 import pytest
 
@@ -9,6 +10,8 @@ from strikebook.engine.prices import CENT, SECOND
 from strikebook.gateway.messages import WORLD
 from strikebook.sim import config, planning, values
 from strikebook.sim.clock import START
+from strikebook.sim.live.control import Command
+from strikebook.sim.live.serving import Exchange
 from strikebook.sim.live.setup import FromConfiguration
 from strikebook.sim.market.messages import Allow
 from strikebook.sim.replay import replay
@@ -99,4 +102,23 @@ def test_the_day_closes_on_the_clock_and_the_operator_opens_the_next():
     maker.send("quote_protection_reset")
     maker.quote((1, "B", 90 * CENT, 20), (1, "A", 110 * CENT, 20))
     assert sorted(pick(peer.news(), 11, 150)) == ["gtc 2", "sell 2"]
+    assert rig.violations() == []
+
+
+@pytest.mark.parametrize("words", ["move XYZ", "drain 1", "fault kill XYZ", "fault node 1 1s"])
+def test_an_order_outlives_an_operators_move_or_fault(words):
+    rig = Rig(SCENARIO.read_text(), nodes=3)
+    peer, runtime = Peer(rig), rig.runtime
+    peer.ask("D", order("a"))
+    before = {name: grant.epoch for name, grant in runtime.grants().items()}
+    exchange, reply = Exchange(runtime, None, lambda _: None, Watcher(), False), Future()
+    exchange.striker.random.seed(1)
+    exchange._obey(Command("", words.split()), reply)
+    assert reply.result(0).is_done
+    runtime.advance(2 * SECOND)
+    exchange._keep_going()
+    runtime.advance(2 * SECOND)
+    runtime.converge()
+    assert {name: grant.epoch for name, grant in runtime.grants().items()} != before
+    assert pick(peer.ask("F", "11=b|41=a|60=NOW"), 150) == ["4"]
     assert rig.violations() == []
