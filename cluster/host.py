@@ -1,6 +1,7 @@
 """A process that holds copies of machines, and serves each in the role that it was granted."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from strikebook.cluster.disk import Disk
 from strikebook.cluster.errors import Damaged
@@ -19,7 +20,7 @@ from strikebook.cluster.frames import (
 from strikebook.cluster.journal import Entry, Journal
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
 from strikebook.cluster.primary import Primary
-from strikebook.cluster.process import TICK, Process, Status, Traffic
+from strikebook.cluster.process import TICK, Load, Process, Status, Traffic
 from strikebook.cluster.replica import Replica
 from strikebook.cluster.standby import Standby
 
@@ -107,6 +108,20 @@ class Host(Process):
         troubles = [*self.damaged.values(), *filter(None, [self.trouble])]
         lost = [why for name, why in self.damaged.items() if not self.plan.is_replicated(name)]
         return Status(traffic, troubles=troubles, lost=lost)
+
+    def loads(self) -> dict[str, Load]:
+        roles = [(p.replica, p.grant, len(p.unreplicated)) for p in self.primaries.values()]
+        roles += [(s.replica, s.grant, len(s.unapplied)) for s in self.standbys.values()]
+        return {
+            grant.machine: Load(
+                grant.primary == self.name, grant.epoch, r.position, lag, r.messages, r.weight
+            )
+            for r, grant, lag in roles
+        }
+
+    def look(self, machine: str, reader: Callable[[Any], object]) -> object:
+        """What `reader`, which must change nothing, makes of a machine; None without a copy."""
+        return reader(self.copies[machine][0].machine) if machine in self.copies else None
 
     def host_of(self, machine: str) -> str | None:
         if not self.plan.is_replicated(machine):

@@ -14,7 +14,7 @@ from strikebook.cluster.frames import Frame, decode_frames, encode_frames
 from strikebook.cluster.memory_disk import Crash, Media, MemoryDisk
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
 from strikebook.cluster.process import TICK, Process
-from strikebook.cluster.runtime import LIVES_APART, ActorInfo, Runtime, death_of, new_process
+from strikebook.cluster.runtime import LIVES_APART, READS, ActorInfo, Runtime, death_of, new_process
 from strikebook.engine.prices import MILLISECOND, SECOND
 
 HOP = MILLISECOND // 2
@@ -86,7 +86,7 @@ class LocalRuntime(Runtime):
         for host in hosts:
             if host in self.processes and host not in self.frozen:
                 results[host] = getattr(self.processes[host][0], method)(*args)
-                if args:
+                if args and method not in READS:
                     self._wake(host)
         return results
 

@@ -23,6 +23,21 @@ class Traffic(Struct):
     is_busy: bool
 
 
+class Load(Struct):
+    """One copy of a machine. The counts are of this copy's own life, so they restart with it."""
+
+    is_primary: bool
+    epoch: int
+    position: int
+    """Of the last entry applied."""
+    lag: int
+    """Entries that a primary's standby has not confirmed, or that a standby has not applied."""
+    messages: int
+    """Handled. A bulk of quotes is one."""
+    weight: int
+    """Bytes handled and sent, which follow CPU time closely and are the same in every replay."""
+
+
 class Status(Struct):
     traffic: dict[str, Traffic] = {}
     grants: dict[str, Grant] = {}

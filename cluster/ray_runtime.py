@@ -30,7 +30,7 @@ from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan, standby_on
 from strikebook.cluster.process import Attach
 from strikebook.cluster.ray_actor import ProcessActor, pack_call
 from strikebook.cluster.ray_launcher import MAX_NODES, Nodes
-from strikebook.cluster.runtime import ActorInfo, Runtime, death_of
+from strikebook.cluster.runtime import READS, ActorInfo, Runtime, death_of
 from strikebook.engine.prices import SECOND
 
 CALL_SECONDS = 2
@@ -150,7 +150,7 @@ class RayRuntime(Runtime):
             raise self._failure
 
     def call(self, hosts: Sequence[str], method: str, *args: object) -> dict[str, Any]:
-        """Only a call for the status may be given up on quickly: the others have effects."""
+        """Only a read may be given up on quickly: the others have effects."""
         with self._lock:
             present = [
                 self.workers[h] for h in hosts if h in self.workers and h not in self._frozen
@@ -158,7 +158,7 @@ class RayRuntime(Runtime):
         calls = {
             worker.host: worker.handle.call.remote(method, args).future() for worker in present
         }
-        deadline = time.monotonic() + (CALL_SECONDS if method == "status" else PATIENT_CALL_SECONDS)
+        deadline = time.monotonic() + (CALL_SECONDS if method in READS else PATIENT_CALL_SECONDS)
         while wait(calls.values(), 0.1).not_done and time.monotonic() < deadline:
             self.advance(0)
         return {host: c.result() for host, c in calls.items() if c.done() and not c.exception()}

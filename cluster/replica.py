@@ -21,6 +21,8 @@ class Replica:
         self.epoch = 0
         self.is_doubtful = False
         self.now = 0
+        self.messages = 0
+        self.weight = 0
         self.receivers: defaultdict[str, Receiver] = defaultdict(Receiver)
         self.senders: defaultdict[str, Sender] = defaultdict(Sender)
         self._decode = packet_decoder().decode
@@ -33,6 +35,8 @@ class Replica:
         for source, packet in inputs:
             time, messages = self._decode(packet)
             out.now = max(out.now, time)
+            self.messages += len(messages)
+            self.weight += len(packet)
             self.machine.receive(source, messages, out)
             if source != DRIVER:
                 self.receivers[source].consume()
@@ -41,6 +45,7 @@ class Replica:
         self.now = out.now
         outputs = [(to, encode_packet(out.now, sent)) for to, sent in out.packets.items()]
         for to, packet in outputs:
+            self.weight += len(packet)
             if to != DRIVER:
                 self.senders[to].add(packet)
         return outputs

@@ -13,13 +13,15 @@ from strikebook.cluster.errors import BadInput, ClusterFailure
 from strikebook.cluster.frames import Died, Grant
 from strikebook.cluster.host import Host
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan
-from strikebook.cluster.process import Attach, Process, Status, Traffic
+from strikebook.cluster.process import Attach, Load, Process, Status, Traffic
 from strikebook.cluster.supervisor import Supervisor
 from strikebook.engine.message import Message
 from strikebook.engine.prices import MILLISECOND, SECOND
 
 PATIENCE = 60 * SECOND
 MOST_CAUSES = 8
+READS = ("status", "loads", "look")
+"""The calls that have no effect."""
 LIVES_APART = 1_000_000
 """A host counts its life up by itself each time that it gets its disk back."""
 
@@ -132,6 +134,14 @@ class Runtime(ABC):
 
     def statuses(self) -> dict[str, Status]:
         return self.call(list(self.plan.hosts), "status")
+
+    def loads(self) -> dict[str, dict[str, Load]]:
+        """Of each host that answers, by machine."""
+        return self.call([host for host in self.plan.hosts if host != SUPERVISOR], "loads")
+
+    def look(self, host: str, machine: str, reader: Callable[[Any], object]) -> Any:
+        """Read a host's copy of a machine. On Ray, the reader and its result are pickled."""
+        return self.call([host], "look", machine, reader).get(host)
 
     def grants(self) -> dict[str, Grant]:
         """Empty while the supervisor is away."""

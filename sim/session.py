@@ -84,6 +84,7 @@ class Session:
             if now - looked_at > SECOND:
                 looked_at = now
                 self._pass_on_troubles()
+            self.watcher.observe(runtime)
             runtime.advance(POLL)
             before, progress = progress, self._listen()
             if progress.done > before.done or (progress.done >= allowed and not interference):
