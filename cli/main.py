@@ -8,17 +8,25 @@ from typing import Annotated
 import typer
 
 import strikebook
-from strikebook.cli import feed, files, jobs, live
+from strikebook.cli.commands import LazyGroup, format_examples
 from strikebook.cluster.build import collect_garbage_rarely, is_compiled
 from strikebook.cluster.errors import BadInput, ClusterFailure
 
 INTERRUPTED = 130
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (jobs.stress, jobs.chaos, jobs.resume, live.serve, live.status, live.operate):
-    app.command()(command)
-for tool in (files.run, files.listing, files.audit, files.replay, files.records, feed.feed):
-    app.command()(tool)
+EXAMPLES = {
+    "stress": "Trade and audit a simulated market on an embedded Ray cluster",
+    "chaos --help": "Any command's options and examples",
+}
+
+app = typer.Typer(
+    cls=LazyGroup,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=format_examples(EXAMPLES),
+)
 
 
 def _print_version(is_asked: bool) -> None:

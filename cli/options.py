@@ -1,18 +1,18 @@
 """Arguments and options that several commands share."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
-
-from strikebook.cluster.launch import RuntimeName
 
 Files = Annotated[list[str], Argument(metavar="FILE...", show_default=False)]
 Directory = Annotated[str, Argument(metavar="DIR", help="What --out wrote.", show_default=False)]
 ConfigName = Annotated[
     str | None,
-    Argument(metavar="[CONFIG]", help="A TOML file, or the name of a ready-made configuration."),
+    Argument(metavar="CONFIG", help="A TOML file, or the name of a ready-made configuration."),
 ]
-Runtime = Annotated[RuntimeName, Option(help="Ray actors, or one process on virtual time.")]
+Runtime = Annotated[
+    Literal["local", "ray"], Option(help="Ray actors, or one process on virtual time.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON on standard output.")]
 LogJson = Annotated[bool, Option("--log-json", help="Write logs as JSON lines.")]
 Chains = Annotated[
