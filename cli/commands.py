@@ -61,12 +61,12 @@ COMMANDS = {
         },
     ),
     "status": Command(
-        "live",
+        "operating",
         "Show a live exchange's ports and actors.",
         {"--data run1": "The exchange that `serve --data run1` runs"},
     ),
     "operate": Command(
-        "live",
+        "operating",
         "Halt, move, drain or break a live exchange.",
         {
             "--data run1 halt XYZ": "Halt one class",

@@ -30,7 +30,10 @@ Lobster = Annotated[
     typer.Option(metavar="FILE", help="Replay this LOBSTER message file into a stock instead."),
 ]
 Seeds = Annotated[
-    int | None, typer.Option(min=1, max=10**7, help="Try this many seeds, counting up from --seed.")
+    int | None,
+    typer.Option(
+        min=1, max=10**7, metavar="N", help="Try this many seeds, counting up from --seed."
+    ),
 ]
 
 

@@ -1,6 +1,5 @@
-"""The commands of a live exchange: `serve`, `status` and `operate`."""
+"""The `serve` command: a live exchange."""
 
-import json
 from functools import partial
 from typing import Annotated
 
@@ -13,7 +12,7 @@ from strikebook.cluster.errors import BadInput
 from strikebook.gateway.access import LOOPBACK, Access
 from strikebook.sim.chains.reader import read_chains
 from strikebook.sim.config import load
-from strikebook.sim.live import control, serving
+from strikebook.sim.live import serving
 from strikebook.sim.live.network import FEED_PORT, FIX_PORT, Network
 from strikebook.sim.live.setup import FromConfiguration, FromScenario
 from strikebook.sim.planning import choose_classes
@@ -22,21 +21,21 @@ from strikebook.sim.stress import Site
 
 DEFAULT_CLASSES = 2
 
-Data = Annotated[str, Option(metavar="DIR", help="The exchange's journals.", show_default=False)]
-Port = Annotated[int, Option(min=0, max=65_535, help="0 for any free one.")]
-File = Annotated[str | None, Option(metavar="FILE")]
+Port = Annotated[int, Option(min=0, max=65_535, metavar="PORT", help="0 for any free one.")]
 
 
 def serve(
-    data: Data,
+    data: options.Data,
     source: Annotated[
-        str | None, Argument(metavar="[CONFIG|FILE.scn]", help="What sets up a new DIR.")
+        str | None, Argument(metavar="CONFIG|FILE.scn", help="What sets up a new DIR.")
     ] = None,
     chain: options.Chains = None,
     nodes: options.Nodes = None,
     address: options.Address = None,
     fsync: Annotated[bool, Option("--fsync", help="Sync each journal of a new DIR.")] = False,
-    host: Annotated[str, Option(help="Any but loopback needs --credentials.")] = LOOPBACK,
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="Any but loopback needs --credentials.")
+    ] = LOOPBACK,
     fix_port: Port = FIX_PORT,
     mei_port: Port = 0,
     retransmission_port: Port = 0,
@@ -44,10 +43,18 @@ def serve(
     feed_hosts: Annotated[
         str, Option(metavar="A[,B]", help="Where feeds go; these may be multicast groups.")
     ] = LOOPBACK,
-    feed_port: Annotated[int, Option(min=1, max=65_000, help="The first of them.")] = FEED_PORT,
-    credentials: File = None,
-    tls_certificate: File = None,
-    tls_key: File = None,
+    feed_port: Annotated[
+        int, Option(min=1, max=65_000, metavar="PORT", help="The first of them.")
+    ] = FEED_PORT,
+    credentials: Annotated[
+        str | None, Option(metavar="FILE", help="Passwords and the operator's token, as TOML.")
+    ] = None,
+    tls_certificate: Annotated[
+        str | None, Option(metavar="FILE", help="Speak TLS on every TCP port.")
+    ] = None,
+    tls_key: Annotated[
+        str | None, Option(metavar="FILE", help="If the certificate's file lacks it.")
+    ] = None,
     log_json: options.LogJson = False,
 ) -> None:
     """Run an exchange on the wall clock for real clients. A used DIR is recovered."""
@@ -57,37 +64,6 @@ def serve(
     wanted = Network(ports, host, feed_hosts, feed_port, credentials, tls_certificate, tls_key)
     read = partial(_read_source, source or "live", chain or [])
     serving.serve(read, Site("ray", address, data), nodes or 0, fsync, wanted, LogWatcher(), _ready)
-
-
-def status(data: Data, as_json: options.Json = False) -> None:
-    """Show a running exchange's ports and actors."""
-    state = _ask(data, ["status"]).status
-    if as_json:
-        print(json.dumps(state))
-        return
-    print("Venues   ", ", ".join(state["venues"]))
-    print("Ports    ", state["host"], *(f"{name}={port}" for name, port in state["ports"].items()))
-    standbys = "all in step" if state["converged"] else "some are catching up"
-    print("Standbys ", f"{standbys}; {state['failovers']} failovers", *state["troubles"], sep=" ")
-    for actor in state["actors"]:
-        print(f"node {actor['node']:<4} pid {actor['pid']:<8} {actor['role']:<14} {actor['name']}")
-
-
-def operate(
-    data: Data,
-    words: Annotated[list[str], Argument(metavar="COMMAND...", show_default=False)],
-    venue: Annotated[str, Option(help="Only this one; by default all that it can apply to.")] = "",
-) -> None:
-    """Command a running exchange: halt, resume, underlying, reset, mass-cancel, review, move,
-    drain or fault."""
-    print(_ask(data, words, venue).text)
-
-
-def _ask(data: str, words: list[str], venue: str = "") -> control.Reply:
-    reply = control.ask(data, words, venue)
-    if not reply.is_done:
-        raise BadInput(reply.text)
-    return reply
 
 
 def _read_source(name: str, chains: list[str]) -> serving.Source:

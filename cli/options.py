@@ -19,12 +19,19 @@ Chains = Annotated[
     list[str] | None, Option("--chain", metavar="FILE", help="An option chain to list; repeatable.")
 ]
 Classes = Annotated[
-    int | None, Option(min=1, help="How many classes; generated beyond the chains.")
+    int | None, Option(min=1, metavar="N", help="How many classes; generated beyond the chains.")
 ]
-Messages = Annotated[int | None, Option(min=1, help="How many inputs; a quote side is one.")]
-Nodes = Annotated[int | None, Option(min=1, help="How many nodes to start, or to use.")]
-Seed = Annotated[int | None, Option(min=0, help="The seed of the market and of the faults.")]
+Messages = Annotated[
+    int | None, Option(min=1, metavar="N", help="How many inputs; a quote side is one.")
+]
+Nodes = Annotated[
+    int | None, Option(min=1, metavar="N", help="How many nodes to start, or to use.")
+]
+Seed = Annotated[
+    int | None, Option(min=0, metavar="N", help="The seed of the market and of the faults.")
+]
 Address = Annotated[
     str | None, Option(metavar="HOST:PORT", help="Join this Ray cluster, and start none.")
 ]
 Out = Annotated[str | None, Option(metavar="DIR", help="Keep the journals and records here.")]
+Data = Annotated[str, Option(metavar="DIR", help="The exchange's journals.", show_default=False)]
