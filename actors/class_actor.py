@@ -31,8 +31,7 @@ class ClassActor(Machine):
     def __init__(self, directory: Directory, symbol: str) -> None:
         self.directory = directory
         self.engine = OptionClass(symbol, RULEBOOKS[directory.venue])
-        if directory.keeps_v1_rules:
-            self.engine.market.keep_v1_rules()
+        self.engine.market.set_edition(directory.edition)
         self.outside = directory.outside_of(symbol)
         self.nbbo = directory.nbbo(symbol)
         self.router = directory.router(symbol)

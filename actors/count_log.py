@@ -14,7 +14,7 @@ from strikebook.engine.message import Message
 class CountLog:
     def __init__(self, directory: Directory) -> None:
         self.control = directory.control
-        self.is_on = not directory.keeps_v1_rules
+        self.is_on = directory.edition >= 2
         self._run: tuple[Outbox, int] | None = None
         self._lines: dict[tuple[str, str, str], Counted] = {}
 

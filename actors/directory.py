@@ -3,7 +3,7 @@
 from zlib import crc32
 
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import force_setattr, replace
 
 STOCK_VENUE = "pearl"
 
@@ -21,11 +21,16 @@ class Directory(Struct, frozen=True):
     shared_ids: bool = False
     """Whether an order ID is unique across members, as in a scenario, and not only within one."""
     keeps_v1_rules: bool = True
-    """Journals hold inputs, so a run stored in format 1 must go on getting the answers that it
-    got, mistakes included. Its plan lacks this field; every new plan sets it to false."""
+    """Only dates a plan that names no edition: format 1 lacks it, and format 2 has it false."""
     venues: tuple[str, ...] = ()
     """All of the cluster's venues, where they speak to each other directly. They list the same
     classes and series, and have the same shards."""
+    edition: int = 0
+    """Of the rules. Every new plan gives `EDITION`."""
+
+    def __post_init__(self) -> None:
+        if not self.edition:
+            force_setattr(self, "edition", 1 if self.keeps_v1_rules else 2)
 
     def at(self, venue: str) -> "Directory":
         return replace(self, venue=venue)

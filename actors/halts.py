@@ -126,7 +126,7 @@ class Halts(RecordMachine):
         elif news.news in ("open", "resume"):
             if status.phase != "closed" and not status.stock_opened_at:
                 status.stock_opened_at = out.now
-                if status.notice and not status.causes and not self.directory.keeps_v1_rules:
+                if status.notice and not status.causes and self.directory.edition >= 2:
                     notice = AnnounceResumption(self._opens_at(status))
                     out.send(self.directory.option_class(symbol), notice)
             for cause in ("halt", "pause"):
@@ -149,7 +149,7 @@ class Halts(RecordMachine):
             if status.phase != "closed" and (since or not status.causes):
                 status.phase = "waiting"
                 out.send(address, Halt(*CAUSES[cause], since))
-            elif since and not self.directory.keeps_v1_rules:
+            elif since and self.directory.edition >= 2:
                 out.send(address, Halt(*CAUSES[cause], since))  # a closed class only nullifies
             status.causes.append(cause)
             notice = MANUAL_NOTICE if cause == "manual" else self.state.settings.reopening_delay

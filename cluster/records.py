@@ -14,7 +14,7 @@ import msgpack
 from strikebook.cluster.disk import Disk
 from strikebook.cluster.errors import Damaged
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAGIC = b"SB"
 HEAD = struct.Struct("<2sII")
 CHECK = struct.Struct("<I")

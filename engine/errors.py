@@ -139,7 +139,7 @@ def _rule_on(
     table = CATASTROPHIC_ERROR if is_catastrophic else OBVIOUS_ERROR
     is_official = kind == "official" and request.price > 0
     sign, bid, ask = _error_in(market, trade, request.price, is_official, table)
-    is_sale = sign < 0 or (sign == 0 and party is trade.sell and not market.keeps_v1_rules)
+    is_sale = sign < 0 or (sign == 0 and party is trade.sell and market.edition >= 2)
     theoretical = bid if is_sale else ask
     if not theoretical:
         return NO_THEORETICAL

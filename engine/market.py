@@ -5,6 +5,7 @@ from typing import Final
 
 from strikebook.engine.auction import Auction
 from strikebook.engine.book import Book, BookSide, Entry
+from strikebook.engine.edition import EDITION
 from strikebook.engine.events import Alarm
 from strikebook.engine.market_maker import MarketMaker
 from strikebook.engine.rulebook import Rulebook
@@ -32,8 +33,7 @@ class Market:
     def __init__(self, symbol: str, rulebook: Rulebook) -> None:
         self.symbol = symbol
         self.rulebook = rulebook
-        self.keeps_v1_rules = False
-        """Set for a run stored in format 1, whose journals must cause what they first caused."""
+        self.edition = EDITION
         self.books: list[Book] = []
         self.sides: list[BookSide] = []
         """By slot."""
@@ -81,9 +81,9 @@ class Market:
         for book in self.books:
             self._set_ceiling(book)
 
-    def keep_v1_rules(self) -> None:
-        self.keeps_v1_rules = True
-        self.log.spares_customers = False
+    def set_edition(self, edition: int) -> None:
+        self.edition = edition
+        self.log.spares_customers = edition >= 2
 
     def set_limit_state(self, is_on: bool) -> None:
         self.in_limit_state = self.allocation.in_limit_state = is_on

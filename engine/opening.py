@@ -125,7 +125,7 @@ def resume(market: Market, book: Book, protected_from: int) -> None:
 
 def announce(market: Market, book: Book) -> None:
     market.tape.events.append(Opened(book.series))
-    if not market.keeps_v1_rules:
+    if market.edition >= 2:
         market.log.settle_opening(book)
     book.opened_at = market.now
     book.narrowed_at = 0
@@ -163,7 +163,7 @@ def _next_timer(
 
 def _need(market: Market, interest: Interest) -> tuple[int, int, bool, int]:
     """How far one side is short of liquidity. The imbalance message names the greater."""
-    if market.keeps_v1_rules:
+    if market.edition < 2:
         return 0, 0, False, interest.total
     return interest.unfilled, interest.routed, interest.swept < interest.better_away, interest.total
 
@@ -180,7 +180,7 @@ def _execute(market: Market, book: Book, outcome: Outcome) -> None:
     for interest in (outcome.buys, outcome.sells):
         _route(market, interest, interest.rank)
         for entry in must_fill(interest.side, interest.rank) if outcome.volume else []:
-            if outcome.matched or is_routable(entry) or market.keeps_v1_rules:
+            if outcome.matched or is_routable(entry) or market.edition < 2:
                 market.tape.cancel(entry, reasons.IMBALANCE_REMAINDER)
     resume(market, book, 0)
 
@@ -204,7 +204,7 @@ def _shares(market: Market, interest: Interest, qty: int) -> list[Share]:
     due = must_fill(side, interest.rank)
     if _is_worthless(market, side.book):
         due.sort(key=lambda entry: (not is_market_order(entry), -entry.limit))
-    if interest.routed > interest.swept and (not interest.unfilled or market.keeps_v1_rules):
+    if interest.routed > interest.swept and (not interest.unfilled or market.edition < 2):
         due.sort(key=is_routable)
     shares: list[Share] = []
     for entry in due:

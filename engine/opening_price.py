@@ -104,7 +104,7 @@ def best_outcome(market: Market, book: Book, low: int, high: int) -> Outcome:
     best = [outcome for outcome in outcomes if outcome.merit() == merit]
     if not merit[0]:
         return best[0] if best[0].buys.unfilled else best[-1]
-    if not market.keeps_v1_rules:
+    if market.edition >= 2:
         # A limit that cannot trade within the range has no say in the midpoint.
         able = [price_of(e.limit) for e in _able(book.bids, low) + _able(book.asks, -high)]
         best = [o for o in best if able and min(able) <= o.price <= max(able)] or best

@@ -70,7 +70,7 @@ def is_of_quality(market: Market, book: Book, own: list[ValidQuote], price: int)
 
 
 def is_valid_width(market: Market, bid: int, ask: int) -> bool:
-    is_two_sided = ask > 0 and (bid > 0 or ask <= LONE_OFFER or market.keeps_v1_rules)
+    is_two_sided = ask > 0 and (bid > 0 or ask <= LONE_OFFER or market.edition < 2)
     return is_two_sided and ask - bid <= market.settings.quote_width
 
 

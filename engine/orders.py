@@ -86,7 +86,7 @@ class Orders:
         elif maker.blocks_equotes:
             reason = maker.blocked
         elif request.qty < market.settings.min_equote_size and (
-            not market.in_limit_state or market.keeps_v1_rules
+            not market.in_limit_state or market.edition < 2
         ):
             reason = reasons.QUOTE_SIZE
         else:

@@ -161,7 +161,7 @@ def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reaso
         return reasons.MANAGED_ON_SAME_SIDE
     if is_solicitation:
         return reasons.SMALL_SOLICITATION if agency.size < settings.min_solicitation_size else None
-    is_lowest = home.book.asks.national_best() == -CENT and not market.keeps_v1_rules
+    is_lowest = home.book.asks.national_best() == -CENT and market.edition >= 2
     if agency.size < SMALL_PRIME and (own + other == -CENT or is_lowest):
         return reasons.PENNY_WIDE
     if agency.limit < (home.best_shown() if agency.is_iso else own) or (
@@ -177,9 +177,7 @@ def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reaso
 
 def _bars_auction(market: Market, managed: Entry) -> bool:
     """Rule 515A.08 names Rule 515(c) and (i), and not the makers' process of 515(d)."""
-    return (
-        managed.origin != MARKET_MAKER or managed.handling == BEHIND_BOOK or market.keeps_v1_rules
-    )
+    return managed.origin != MARKET_MAKER or managed.handling == BEHIND_BOOK or market.edition < 2
 
 
 def _start(market: Market, auction: Auction, request: PairedOrder) -> None:

@@ -25,7 +25,7 @@ class Pit:
     def take_better(self, entry: Entry, rank: int) -> None:
         """Trade interest on the agency's side with the book, at better ranks than this."""
         side = entry.home.opposite
-        if side.best > rank and not self.market.keeps_v1_rules:
+        if side.best > rank and self.market.edition >= 2:
             prevent_self_trade(self.market, entry)
             while entry.qty and side.best > rank:
                 execute(self.market, entry, side.levels[-1], price_of(side.best), False, "")

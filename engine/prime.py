@@ -65,7 +65,7 @@ def conclude(market: Market, auction: Auction, unrelated: Entry | None, is_halti
     market.log.note_market(book, market.now)
     # No response trades through the market on the agency's side, but the stop price always holds.
     ceiling = max(auction.contra.limit, -agency.home.national_best())
-    claims = claims_by_rank(auction, ceiling, not (is_halting and market.keeps_v1_rules))
+    claims = claims_by_rank(auction, ceiling, not (is_halting and market.edition < 2))
     pit = Pit(market, auction)
     if auction.is_solicitation:
         _solicit(pit, claims)
@@ -109,12 +109,12 @@ def _trade_at_midpoint(
     """The order that ended the auction goes after the Priority Customers at this price."""
     agency = pit.auction.agency
     shares: list[Share] = []
-    if not pit.market.keeps_v1_rules:
+    if pit.market.edition >= 2:
         customers_first(agency.qty, claims, shares)
     for share in shares:
         pit.trade(agency, share.entry, share.qty, rank, share.rule, share.entry.level is not None)
     qty = min(agency.qty, unrelated.qty)
-    if qty and (pit.reach(unrelated) >= rank or pit.market.keeps_v1_rules):
+    if qty and (pit.reach(unrelated) >= rank or pit.market.edition < 2):
         rule = "515A(a)(2)(iii)(F)" if unrelated.limit >= ceiling else "515A(a)(2)(iii)(G)"
         pit.trade(unrelated, agency, qty, rank, rule, False)
 

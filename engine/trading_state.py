@@ -27,7 +27,7 @@ def halt(market: Market, orders: Orders, order: Halt) -> None:
     _stop(market, WAITING)
     for maker in [] if market.rulebook.treats_quotes_as_orders else list(market.makers.values()):
         purge(market, maker, reasons.PURGED_BY_HALT)
-        if not market.keeps_v1_rules:
+        if market.edition >= 2:
             orders.cancel_all(maker.name, ("opg",), True, reasons.PURGED_BY_HALT)
 
 

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from strikebook.actors.directory import STOCK_VENUE, Directory
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.plan import Failover, MachineSpec, Plan, place
+from strikebook.engine.edition import EDITION
 from strikebook.engine.rulebook import rules_at
 from strikebook.sim.catalog import venue_machines
 from strikebook.sim.chains import generated
@@ -58,7 +59,7 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
         router_shards=cluster.router_shards,
         monitor_shards=cluster.monitor_shards,
         arm_shards=cluster.arm_shards,
-        keeps_v1_rules=False,
+        edition=EDITION,
         venues=venues,
     )
     books = len(classes) * len(run.venues)
@@ -112,8 +113,8 @@ def classes_per_actor(config: Config, classes: int, nodes: int) -> int:
     return config.cluster.classes_per_actor or -(-books // (CLASS_ACTORS_A_NODE * nodes))
 
 
-def keeps_v1_rules(plan: Plan) -> bool:
-    return CONDUCTOR in plan.machines and conductor_of(plan).directory.keeps_v1_rules
+def is_first_edition(plan: Plan) -> bool:
+    return CONDUCTOR in plan.machines and conductor_of(plan).directory.edition == 1
 
 
 def conductor_of(plan: Plan) -> ConductorConfig:

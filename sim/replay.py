@@ -18,7 +18,7 @@ from strikebook.sim import catalog
 from strikebook.sim.audit.auditor import add_to_digest, read_record, venue_of
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
-from strikebook.sim.planning import keeps_v1_rules
+from strikebook.sim.planning import is_first_edition
 from strikebook.sim.printing import Record, format_time
 from strikebook.sim.scenario.surroundings import class_at
 from strikebook.sim.strategy_names import StrategyNames
@@ -50,7 +50,7 @@ def replay(
     steps = 0
     live_names = _names_listed(disk, plan) if emit and GATEWAY in plan.machines else {}
     # Snapshots have gained fields since format 1, so its digests of them no longer compare.
-    has_digests = not keeps_v1_rules(plan)
+    has_digests = not is_first_edition(plan)
     differences: list[str] = []
     repaired: list[str] = []
     for at, spec in enumerate(inside):

@@ -107,7 +107,7 @@ def _audit_live(disk: Disk, plan: Plan, watcher: Watcher, result: Audit) -> None
 def _audit_firms(
     disk: Disk, plan: Plan, spec: MachineSpec, firms: Firms, is_whole: bool, result: Audit
 ) -> None:
-    has_logs = is_whole and not conductor_of(plan).directory.keeps_v1_rules
+    has_logs = is_whole and conductor_of(plan).directory.edition >= 2
     decode = packet_decoder().decode
     for entry in read_record(disk, plan, spec):
         add_to_digest(plan, spec, entry, result.digest)

@@ -11,6 +11,7 @@ from strikebook.actors.machine import DRIVER
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import Disk
 from strikebook.cluster.plan import MachineSpec, Plan, place
+from strikebook.engine.edition import EDITION
 from strikebook.engine.prices import MILLISECOND
 from strikebook.sim.audit.auditor import read_record
 from strikebook.sim.catalog import venue_machines
@@ -36,9 +37,7 @@ def read(path: str, config: Config, most_events: int | None) -> ReplayConfig:
     steps = flow.pack(QUIET.round_messages)
     named = re.search(r"([A-Za-z]{1,8})_[0-9]{4}-[0-9]{2}-[0-9]{2}", Path(path).name)
     return ReplayConfig(
-        directory=Directory(
-            STOCK_VENUE, PARTICIPANTS + ".{symbol}", CONDUCTOR, keeps_v1_rules=False
-        ),
+        directory=Directory(STOCK_VENUE, PARTICIPANTS + ".{symbol}", CONDUCTOR, edition=EDITION),
         symbol=named[1].upper() if named else "STOCK",
         rank=0,
         series=[],

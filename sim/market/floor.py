@@ -80,7 +80,7 @@ class Floor:
         return self.live[at % len(self.live)]
 
     def expire(self, names: list[str]) -> None:
-        expired = set() if self.directory.keeps_v1_rules else set(names)
+        expired = set() if self.directory.edition < 2 else set(names)
         self.live = [s for s in self.live if self.names[s] not in expired] or self.live
 
     def fit_to_venue(self, order: NewOrder) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple, get_args
 from strikebook.actors import roles
 from strikebook.actors.directory import Directory
 from strikebook.actors.messages import AddMaker, AddMember
+from strikebook.engine.edition import EDITION
 from strikebook.engine.inputs import STOCK, Legs, ListSeries
 from strikebook.engine.message import Message
 from strikebook.engine.prices import MAX_PRICE
@@ -52,7 +53,7 @@ def sending(*letters: tuple[str, Message]) -> Action:
 
 class Listings:
     def __init__(self, venue: str) -> None:
-        self.directory = Directory(venue, PORT, PORT, shared_ids=True, keeps_v1_rules=False)
+        self.directory = Directory(venue, PORT, PORT, shared_ids=True, edition=EDITION)
         self.settings = VenueSettings()
         self.defaults = RULEBOOKS[venue].defaults()
         self.classes: dict[str, dict[str, str]] = {}

@@ -39,5 +39,5 @@ def test_another_kind_of_file_is_refused():
 
 def test_a_newer_format_is_refused(monkeypatch):
     monkeypatch.setattr(records, "FORMAT_VERSION", 0)
-    with pytest.raises(Damaged, match="version 2 needs a newer Strikebook"):
+    with pytest.raises(Damaged, match="version 3 needs a newer Strikebook"):
         read(FILE)

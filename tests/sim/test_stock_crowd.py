@@ -3,6 +3,7 @@
 from strikebook.actors.directory import Directory
 from strikebook.actors.machine import Outbox
 from strikebook.cluster.launch import launch_local
+from strikebook.engine.edition import EDITION
 from strikebook.sim import catalog
 from strikebook.sim.chains import generated
 from strikebook.sim.clock import OPENING
@@ -18,7 +19,7 @@ STORMY = MarketSettings(halts=600, halt_length=300_000_000, outages=600, jumps=3
 
 def crowd_config(venues=()):
     directory = Directory(
-        "pearl", "out.{venue}.{symbol}", CONDUCTOR, keeps_v1_rules=False, venues=venues
+        "pearl", "out.{venue}.{symbol}", CONDUCTOR, edition=EDITION, venues=venues
     )
     config, chain = Config(), generated.generate("XYZ", 1, 5, 1)
     return CrowdConfig(directory, "XYZ", 0, chain, config.rules, config.arm, STORMY, 3_001, 60, 1)
