@@ -98,7 +98,7 @@ def chaos(
         listed = choose_classes(seeded, chains, default)
         shown = Watcher() if is_search else watcher
         if is_local:
-            return search.try_seed(seeded, listed, kinds, out, shown)
+            return search.try_seed(seeded, listed, kinds, Site(runtime, None, out), shown)
         return real_faults.chaos_on_ray(seeded, listed, kinds, Site(runtime, address, out), shown)
 
     with watching(log_json) as watcher:

@@ -67,7 +67,7 @@ class Plan(Struct, frozen=True):
     """Whether journal segments stay once a snapshot covers them. `replay` needs them."""
     drained: tuple[int, ...] = ()
     members: tuple[str, ...] = ()
-    """Those that may connect, in a live exchange."""
+    """Those that are not simulated: a live exchange's clients, or a user's own participants."""
 
     def is_replicated(self, machine: str) -> bool:
         return self.failover.enabled and not self.machines[machine].is_outside

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from strikebook.cluster.errors import BadInput, ClusterFailure
 from strikebook.cluster.local import LocalRuntime, Weather
 from strikebook.cluster.memory_disk import Media, MemoryDisk
-from strikebook.sim import catalog, run_directory
+from strikebook.sim import run_directory
 from strikebook.sim.chaos import plan_for, schedule_for, wreak
 from strikebook.sim.config import Config, FaultKind
 from strikebook.sim.faults import check_schedule
@@ -29,23 +29,23 @@ TOTALS = ("messages", "trades", "routed", "seconds", "failovers", "lost", "dupli
 
 
 def try_seed(
-    config: Config, classes: Classes, kinds: list[FaultKind], out: str | None, watcher: Watcher
+    config: Config, classes: Classes, kinds: list[FaultKind], site: Site, watcher: Watcher
 ) -> Summary:
     seed = config.run.seed
     nodes = config.cluster.nodes or DEFAULT_NODES
     # Simulated disks lose what was not synced, which only synced journals are meant to survive.
     config = replace(config, failover=replace(config.failover, fsync=True))
-    schedule = schedule_for(config, kinds, Site("local"), nodes)
-    plan = plan_for(config, classes, nodes, schedule)
+    schedule = schedule_for(config, kinds, site, nodes)
+    plan = replace(plan_for(config, classes, nodes, schedule), members=site.guests)
     check_schedule(schedule, plan, is_local=True, is_joined=False)
     random = Random(f"{seed} weather")
     weather = Weather(
         *(random.choice((0, worst / 10, worst)) for worst in (0.05, 0.1, 0.05, 0.005))
     )
     disk = MemoryDisk(Media(seed))
-    runtime = LocalRuntime(catalog.build, seed, disk)
+    runtime = LocalRuntime(site.build, seed, disk)
     summary = Summary(audit=Verdict(False, []), runtime="local", seed=seed, faults=[], moves=[])
-    with run_directory.create(out) as kept:
+    with run_directory.create(site.out) as kept:
         try:
             store = partial(run_directory.write_plan, disk)
             summary = wreak(runtime, plan, schedule, store, watcher, weather)
@@ -55,7 +55,7 @@ def try_seed(
         except Exception as error:
             summary.audit.violations.append(f"a machine broke down: {error!r}")
         summary.audit.passed = not summary.audit.violations
-        if out is not None:
+        if site.out is not None:
             run_directory.write_summary(disk, summary)
             disk.copy_to(kept)
     return summary

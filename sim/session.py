@@ -121,6 +121,7 @@ class Session:
             failovers=sum(grant.failovers for grant in runtime.grants().values()),
             actors=actors,
         )
+        self.watcher.conclude(runtime)
         disk = runtime.gather()
         runtime.stop()
         summary.take(audit(disk, plan, self.watcher))

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.launch import RuntimeName, launch_local, launch_ray
-from strikebook.cluster.plan import Plan
+from strikebook.cluster.plan import Catalog, Plan
 from strikebook.cluster.runtime import Runtime
 from strikebook.sim import catalog, planning, run_directory
 from strikebook.sim.config import Config
@@ -33,6 +33,9 @@ class Site:
     runtime: RuntimeName = "ray"
     address: str | None = None
     out: str | None = None
+    build: Catalog = catalog.build
+    guests: tuple[str, ...] = ()
+    """The members that `build` adds to the simulated ones."""
 
 
 @contextlib.contextmanager
@@ -43,16 +46,16 @@ def launch(
     if site.runtime == "local":
         if site.address:
             raise BadInput("--address needs --runtime ray")
-        with launch_local(catalog.build, seed, disk.root) as runtime:
+        with launch_local(site.build, seed, disk.root) as runtime:
             yield runtime, nodes or 1
     else:
         watcher.progress("Starting Ray", 0, None)
-        with launch_ray(catalog.build, disk.root, nodes or None, site.address) as started:
+        with launch_ray(site.build, disk.root, nodes or None, site.address) as started:
             yield started
 
 
 def fit_to(site: Site, plan: Plan) -> Plan:
-    plan = replace(plan, keeps_history=site.out is not None)
+    plan = replace(plan, keeps_history=site.out is not None, members=site.guests)
     if site.runtime == "local" or site.address:
         return plan
     needed, free = len(plan.hosts) * ACTOR_BYTES, psutil.virtual_memory().available
@@ -93,6 +96,9 @@ def resume(directory: str, site: Site, watcher: Watcher) -> Summary:
     """Recover a run from its directory alone, and finish it."""
     with run_directory.reopen(directory) as (disk, plan):
         planning.conductor_of(plan)
+        if plan.members:
+            names = ", ".join(plan.members)
+            raise BadInput(f"{directory}: it cannot go on without the code of {names}")
         if not plan.failover.enabled:
             raise BadInput(f"{directory}: failover was off in this run, so it has no journals")
         with launch(site, disk, plan.nodes, 0, watcher) as (runtime, _):

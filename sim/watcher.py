@@ -12,6 +12,9 @@ class Watcher:
     def observe(self, runtime: Runtime) -> None:
         """Called often while a market trades, on the thread that drives it."""
 
+    def conclude(self, runtime: Runtime) -> None:
+        """Called once, when all is settled and before the actors stop."""
+
     def fault(self, kind: str, target: str) -> None:
         pass
 
