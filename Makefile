@@ -1,7 +1,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-SOURCES := pyproject.toml setup.py $(shell find -L strikebook -name '*.py' -o -name '*.toml' -o -name '*.xml' -o -name '*.txt')
+SOURCES := pyproject.toml setup.py $(shell find -L strikebook -name '*.py' -o -name '*.toml' -o -name '*.xml' -o -name '*.txt' \
+	-o -name '*.html' -o -name '*.css' -o -name '*.js' -o -name '*.svg')
 
 .PHONY: demo test test-source test-installed lint bench install clean
 

@@ -174,6 +174,7 @@ def wreak(
     session.interference = havoc = Havoc(striker, schedule, conductor.rounds, watcher)
     havoc.weather = weather
     store(plan)
+    watcher.take_charge(runtime, store)
     summary = session.run(plan)
     summary.faults = havoc.outages(FAULTS)
     summary.moves = havoc.outages(MOVES)

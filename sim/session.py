@@ -46,6 +46,7 @@ class Session:
             self._tell(Prepare())
             runtime.settle()
         nanoseconds = self._trade()
+        self.watcher.hand_back()
         self._tell(Close())
         runtime.settle()
         if self.interference:
@@ -77,6 +78,7 @@ class Session:
         while progress.done < config.rounds or (interference and not interference.is_over()):
             now = runtime.clock()
             limit = interference.act(now - start, progress) if interference else config.rounds
+            limit = self.watcher.allow(limit)
             # A request dies with the process that took it, so it is repeated now and then.
             if limit > allowed or now - asked_at > SECOND:
                 allowed, asked_at = max(allowed, limit), now
@@ -85,7 +87,7 @@ class Session:
                 looked_at = now
                 self._pass_on_troubles()
             self.watcher.observe(runtime)
-            runtime.advance(POLL)
+            self.watcher.pass_time(runtime, POLL)
             before, progress = progress, self._listen()
             if progress.done > before.done or (progress.done >= allowed and not interference):
                 moved_at = now

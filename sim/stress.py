@@ -86,6 +86,7 @@ def _run(config: Config, plan_for: Callable[[int], Plan], site: Site, watcher: W
     ):
         plan = fit_to(site, plan_for(nodes))
         run_directory.write_plan(disk, plan)
+        watcher.take_charge(runtime, partial(run_directory.write_plan, disk))
         summary = Session(runtime, watcher).run(plan)
         summary.lobster = lobster.result_of(disk, plan) or UNSET
         run_directory.write_summary(disk, summary)

@@ -80,6 +80,7 @@ def serve(
             watcher.progress("Setting up", 0, None)
             new.set_up(runtime)
             store(plan)
+        watcher.take_charge(runtime, store)
         Exchange(runtime, access, store, watcher, bool(site.address)).run(
             listener, disk.root, ready
         )
@@ -133,6 +134,7 @@ class Exchange:
     def _keep_going(self) -> None:
         runtime = self.runtime
         runtime.advance(0)
+        self.watcher.observe(runtime)
         now = runtime.clock()
         for ends_at, strike in [item for item in self.strikes if item[0] <= now]:
             self.strikes.remove((ends_at, strike))

@@ -14,6 +14,7 @@ from strikebook.actors.messages import (
     ArmLocked,
     CircuitBreaker,
     Counted,
+    ManualHalt,
     RateExceeded,
     Reset,
     RestrictGiveUp,
@@ -33,6 +34,7 @@ from strikebook.sim.market.messages import (
     Allow,
     Close,
     ConductorConfig,
+    HaltClass,
     Prepare,
     Progress,
     Reconcile,
@@ -82,6 +84,9 @@ class Conductor(Machine):
             self.allowed = max(self.allowed, min(message.rounds, self.config.rounds))
         elif isinstance(message, Prepare):
             self._prepare(out)
+        elif isinstance(message, HaltClass):
+            halts = self.directory.at(message.venue).halts()
+            out.send(halts, ManualHalt(message.symbol, message.halted))
         elif isinstance(message, Close | Reconcile):
             self._tell_crowds(message, out)
         elif isinstance(message, ArmLocked | RateExceeded):

@@ -124,6 +124,14 @@ class Allow(Message):
     rounds: int
 
 
+class HaltClass(Message):
+    """An operator halts a class at one venue, or resumes it."""
+
+    venue: str
+    symbol: str
+    halted: bool
+
+
 class Round(Message):
     number: int
     outages: list[str]
