@@ -39,6 +39,14 @@ COMMANDS = {
             "--runtime local --seeds 100": "A repeatable search for a fault that loses something",
         },
     ),
+    "init": Command(
+        "init",
+        "Write a commented configuration to edit.",
+        {
+            "": "Write strikebook.toml, with the demo's values",
+            "crash.toml --from flash-crash": "Start from another ready-made configuration",
+        },
+    ),
     "run": Command(
         "scenarios",
         "Play scenario files, and check what they expect.",

@@ -1,14 +1,28 @@
 """Arguments and options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
+
+
+def complete_config(incomplete: str) -> list[str]:
+    """With no match, the shell falls back to the names of files."""
+    from strikebook.sim.config import shipped
+
+    names = [*shipped(), *(path.name for path in Path().glob("*.toml"))]
+    return [name for name in names if name.startswith(incomplete)]
+
 
 Files = Annotated[list[str], Argument(metavar="FILE...", show_default=False)]
 Directory = Annotated[str, Argument(metavar="DIR", help="What --out wrote.", show_default=False)]
 ConfigName = Annotated[
     str | None,
-    Argument(metavar="CONFIG", help="A TOML file, or the name of a ready-made configuration."),
+    Argument(
+        metavar="CONFIG",
+        help="A TOML file, or the name of a ready-made configuration.",
+        autocompletion=complete_config,
+    ),
 ]
 Runtime = Annotated[
     Literal["local", "ray"], Option(help="Ray actors, or one process on virtual time.")

@@ -97,10 +97,15 @@ def _unknown_setting(record: inspect.StructType, key: str, prefix: str) -> Value
     return unknown("setting", prefix + key, (prefix + field.name for field in record.fields))
 
 
-def _read(kind: inspect.Type, name: str, value: object, base: object) -> object:
-    unit = ""
+def unit_of(kind: inspect.Type) -> tuple[str, inspect.Type]:
+    """`price`, `duration` or nothing, and the type under it."""
     if isinstance(kind, inspect.Metadata):
-        unit, kind = (kind.extra_json_schema or {}).get("title", ""), kind.type
+        return (kind.extra_json_schema or {}).get("title", ""), kind.type
+    return "", kind
+
+
+def _read(kind: inspect.Type, name: str, value: object, base: object) -> object:
+    unit, kind = unit_of(kind)
     if isinstance(kind, inspect.StructType) and kind.cls is Rate:
         return _rate(name, str(value))
     if isinstance(kind, inspect.StructType):
