@@ -9,7 +9,15 @@ from typing import Any
 
 import structlog
 from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    SpinnerColumn,
+    TaskID,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+)
 
 from strikebook.sim.watcher import Watcher
 
@@ -40,7 +48,7 @@ class LiveWatcher(FaultLogger):
             self.phase = phase
             self.task = self.display.add_task(phase, total=total, note=note)
         assert self.task is not None
-        self.display.update(self.task, completed=done, note=note)
+        self.display.update(self.task, completed=done, total=total, note=note)
 
     def finish(self) -> None:
         if self.task is not None:
@@ -58,7 +66,7 @@ class LogWatcher(FaultLogger):
         if phase != self.phase or time.monotonic() >= self.due:
             self.phase = phase
             self.due = time.monotonic() + LOG_EVERY_SECONDS
-            log.info(phase.lower(), **({"done": done, "total": total} if total else {}))
+            log.info(phase.lower(), **({"done": done, "total": total} if total or done else {}))
 
 
 def set_up_logs(as_json: bool, level: int = logging.INFO) -> None:
@@ -78,8 +86,8 @@ def set_up_logs(as_json: bool, level: int = logging.INFO) -> None:
 
 
 @contextlib.contextmanager
-def watching(log_json: bool) -> Iterator[Watcher]:
-    set_up_logs(log_json)
+def watching(log_json: bool, level: int = logging.INFO) -> Iterator[Watcher]:
+    set_up_logs(log_json, level)
     if log_json or not sys.stderr.isatty():
         yield LogWatcher()
         return
@@ -87,6 +95,7 @@ def watching(log_json: bool) -> Iterator[Watcher]:
         SpinnerColumn(),
         TextColumn("{task.description:<16}"),
         BarColumn(bar_width=20),
+        TaskProgressColumn(),
         TimeElapsedColumn(),
         TextColumn("{task.fields[note]}", markup=False),
     )

@@ -17,6 +17,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from strikebook.cli import options
+from strikebook.cli.late_progress import watching_if_slow
 from strikebook.cluster.errors import BadInput
 from strikebook.engine.prices import format_price
 from strikebook.gateway.access import LOOPBACK
@@ -29,6 +30,7 @@ from strikebook.gateway.wire import mach
 from strikebook.gateway.wire.codec import LAYOUTS
 from strikebook.sim.live import control
 from strikebook.sim.live.network import FEED_PORT
+from strikebook.sim.progress import counted
 
 COMPUTER_ID = "STRIKEBOOK_COMPUTER_ID"
 PATIENCE_SECONDS = 10
@@ -43,21 +45,31 @@ def feed(
     data: Annotated[
         str | None, Option(metavar="DIR", help="Ask this exchange for its hosts and ports.")
     ] = None,
-    host: Annotated[str, Option(help="The exchange's, for retransmission.")] = LOOPBACK,
-    retransmission_port: Annotated[int, Option(min=0, max=65_535, help="0 skips gaps.")] = 0,
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="The exchange's, for retransmission.")
+    ] = LOOPBACK,
+    retransmission_port: Annotated[
+        int, Option(min=0, max=65_535, metavar="PORT", help="0 skips gaps.")
+    ] = 0,
     feed_hosts: Annotated[
         str, Option(metavar="A[,B]", help="Local addresses, or multicast groups.")
     ] = LOOPBACK,
-    feed_port: Annotated[int, Option(min=1, max=65_000, help="That of `serve`.")] = FEED_PORT,
+    feed_port: Annotated[
+        int, Option(min=1, max=65_000, metavar="PORT", help="That of `serve`.")
+    ] = FEED_PORT,
     interface: Annotated[
         str | None, Option(metavar="ADDRESS", help="The local one on which to join groups.")
     ] = None,
-    user: Annotated[str, Option(help=f"With the computer ID in ${COMPUTER_ID}.")] = "",
+    user: Annotated[
+        str, Option(metavar="NAME", help=f"With the computer ID in ${COMPUTER_ID}.")
+    ] = "",
     tls_certificate: Annotated[str | None, Option(metavar="FILE", help="The exchange's.")] = None,
     layout: Annotated[
         str | None, Option("--as", metavar="FEED", help="Which feed a capture holds.")
     ] = None,
-    count: Annotated[int | None, Option(min=1, help="Stop after this many messages.")] = None,
+    count: Annotated[
+        int | None, Option(min=1, metavar="N", help="Stop after this many messages.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Print a live market data feed, or a pcap file, a message a line."""
@@ -130,9 +142,9 @@ def _captured(path: str, layout: str | None, feed_port: int) -> Lines:
     decoders = {feed.channel: Decoder(layout or name) for name, feed in FEEDS.items()}
     has_mach, skipped = False, 0
     try:
-        with Path(path).open("rb") as raw:
+        with Path(path).open("rb") as raw, watching_if_slow(prints_meanwhile=True) as watcher:
             file: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            for port, datagram in pcap.read(file):
+            for port, datagram in counted(pcap.read(file), watcher, "Reading datagrams"):
                 decoder = decoders.get((port - feed_port) // 2, decoders[0])
                 packets = mach.split(datagram)
                 has_mach, skipped = has_mach or bool(packets), skipped + (not packets)

@@ -9,12 +9,12 @@ from msgspec.structs import replace
 
 from strikebook.cli import options
 from strikebook.cli.console import watching
+from strikebook.cli.late_progress import read_chains_with_progress
 from strikebook.cli.report import print_summary
 from strikebook.cluster.errors import BadInput
 from strikebook.sim import chaos as real_faults
 from strikebook.sim import search, values
 from strikebook.sim import stress as main_job
-from strikebook.sim.chains.reader import read_chains
 from strikebook.sim.config import Config, FaultKind, load
 from strikebook.sim.planning import choose_classes
 from strikebook.sim.stress import Site
@@ -54,7 +54,8 @@ def stress(
     """Trade a simulated options market, audit it, and print a summary."""
     settings = _configure(config or "demo", classes, messages, nodes, seed)
     if lobster is None:
-        listed = choose_classes(settings, read_chains(chain or []), main_job.DEFAULT_CLASSES)
+        chains = read_chains_with_progress(chain or [], log_json)
+        listed = choose_classes(settings, chains, main_job.DEFAULT_CLASSES)
         job = partial(main_job.stress, settings, listed)
     elif chain or classes:
         raise BadInput("--lobster replays one stock, so it takes no --chain or --classes")
@@ -85,7 +86,7 @@ def chaos(
     name = config or ("search" if is_local else "chaos")
     settings = _configure(name, classes, messages, nodes, seed)
     kinds = _read_kinds(faults)
-    chains = read_chains(chain or [])
+    chains = read_chains_with_progress(chain or [], log_json)
     is_search = (seeds or 1) > 1
     if is_local and address:
         raise BadInput("--address needs --runtime ray")

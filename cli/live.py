@@ -8,9 +8,9 @@ from typer import Argument, Option
 
 from strikebook.cli import options
 from strikebook.cli.console import LogWatcher, set_up_logs
+from strikebook.cli.late_progress import read_chains_with_progress
 from strikebook.cluster.errors import BadInput
 from strikebook.gateway.access import LOOPBACK, Access
-from strikebook.sim.chains.reader import read_chains
 from strikebook.sim.config import load
 from strikebook.sim.live import serving
 from strikebook.sim.live.network import FEED_PORT, FIX_PORT, Network
@@ -62,16 +62,15 @@ def serve(
     ports = {"fix": fix_port, "mei": mei_port, "retransmission": retransmission_port}
     ports["operator"] = operator_port
     wanted = Network(ports, host, feed_hosts, feed_port, credentials, tls_certificate, tls_key)
-    read = partial(_read_source, source or "live", chain or [])
+    read = partial(_read_source, source or "live", chain or [], log_json)
     serving.serve(read, Site("ray", address, data), nodes or 0, fsync, wanted, LogWatcher(), _ready)
 
 
-def _read_source(name: str, chains: list[str]) -> serving.Source:
+def _read_source(name: str, chains: list[str], log_json: bool) -> serving.Source:
     if not name.lower().endswith(".scn"):
         config = load(name)
-        return FromConfiguration(
-            config, choose_classes(config, read_chains(chains), DEFAULT_CLASSES)
-        )
+        series = read_chains_with_progress(chains, log_json)
+        return FromConfiguration(config, choose_classes(config, series, DEFAULT_CLASSES))
     if chains:
         raise BadInput("--chain needs a configuration; a scenario lists its own series")
     return FromScenario(Script(name))

@@ -63,8 +63,14 @@ def main() -> None:
     except (BadInput, ClusterFailure) as error:
         print(f"strikebook: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, BadInput) else 1)
+    except MemoryError:
+        print("strikebook: out of memory; try fewer classes or a smaller file", file=sys.stderr)
+        sys.exit(2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        print(f"strikebook: {error.filename or 'system error'}: {error.strerror}", file=sys.stderr)
+        print(
+            f"strikebook: {error.filename or 'system error'}: {error.strerror or error}",
+            file=sys.stderr,
+        )
         sys.exit(2)

@@ -10,13 +10,16 @@ import typer
 
 from strikebook.cli import options
 from strikebook.cli.console import set_up_logs
+from strikebook.cli.late_progress import watching_if_slow
 from strikebook.cluster.launch import launch_local, launch_ray
 from strikebook.cluster.runtime import Runtime
 from strikebook.sim import catalog, run_directory
 from strikebook.sim.printing import Record
+from strikebook.sim.progress import steps_of_part
 from strikebook.sim.scenario.expectations import FORMS, pairs, written
 from strikebook.sim.scenario.runner import Mismatch, play
 from strikebook.sim.scenario.script import Script
+from strikebook.sim.watcher import Watcher
 
 ROUTINE = (
     "accepted",
@@ -57,8 +60,15 @@ def run(
         else:
             root = stack.enter_context(run_directory.create(None)).root
             exchange, _ = stack.enter_context(launch_ray(catalog.build, root, 1, None))
-        for script in scripts:
-            for result in play(script, exchange, audit):
+        watcher = Watcher()
+        if sys.stderr.isatty():  # Elsewhere, standard error is kept for the mismatches.
+            watcher = stack.enter_context(
+                watching_if_slow(prints_meanwhile=True, level=logging.ERROR)
+            )
+        for at, script in enumerate(scripts):
+            for result in steps_of_part(
+                play(script, exchange, audit), watcher, "Playing", at, len(scripts)
+            ):
                 if isinstance(result, Mismatch):
                     has_failed = True
                     print(result, file=sys.stderr if as_json else sys.stdout)

@@ -7,6 +7,7 @@ import typer
 
 from strikebook.cli import options
 from strikebook.cli.console import watching
+from strikebook.cli.late_progress import watching_if_slow
 from strikebook.cli.report import print_summary
 from strikebook.cluster.disk import FileDisk
 from strikebook.sim import run_directory
@@ -35,7 +36,11 @@ def replay(
     """Reproduce a stored run's events from its journals. With --json, print each of them."""
     plan = run_directory.read_plan(directory)
     emit = (lambda record: print(json.dumps(record))) if as_json else None
-    with watching(log_json) as watcher:
+    with (
+        watching_if_slow(log_json, prints_meanwhile=True)
+        if as_json
+        else watching(log_json) as watcher
+    ):
         result = replay_journals(FileDisk(Path(directory)), plan, watcher, emit)
     if as_json:
         print(

@@ -9,7 +9,7 @@ import re
 import textwrap
 from collections.abc import Iterator
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec import inspect
 
@@ -27,42 +27,43 @@ PREFACE = f"""\
 version = {VERSION}"""
 
 
+class Row(NamedTuple):
+    keys: str
+    meaning: str
+
+
 def render(config: Config) -> str:
     """TOML that loads as `config`, with every other setting commented out."""
     manual = files("strikebook.configs").joinpath("configuration.md").read_text("utf-8")
-    meanings = _meanings(manual)
+    rows = _read_rows(manual)
     lines = [PREFACE]
-    for name, kind in _fields(Config).items():
+    for name in _fields(Config):
         value = getattr(config, name)
         if isinstance(value, Settings):
-            lines += _table(name, value, getattr(Config(), name), meanings)
+            lines += _table(name, value, getattr(Config(), name), rows)
         elif isinstance(value, tuple):
             lines += _list_of_tables(name, value, manual)
     return "\n".join(lines) + "\n"
 
 
-def _meanings(manual: str) -> dict[str, str]:
-    """From rows of keys, defaults and meaning. A row's meaning heads the first of its keys."""
-    meanings = {}
+def _read_rows(manual: str) -> dict[str, Row]:
+    """Each setting's row in the tables of keys, defaults and meanings."""
+    rows: dict[str, Row] = {}
     for keys, meaning in re.findall(r"^\| (`.+?`) \|.+?\|(.*)\|$", manual, re.MULTILINE):
         plain = re.sub(r"\[(.+?)\]\(.+?\)", r"\1", meaning).strip()
-        meanings |= dict.fromkeys(re.findall(r"`(.+?)`", keys), f"{keys}|{plain}")
-    return meanings
+        rows |= dict.fromkeys(re.findall(r"`(.+?)`", keys), Row(keys, plain))
+    return rows
 
 
-def _table(
-    name: str, table: Settings, default: Settings, meanings: dict[str, str]
-) -> Iterator[str]:
+def _table(name: str, table: Settings, default: Settings, rows: dict[str, Row]) -> Iterator[str]:
     yield from ("", "", f"[{name}]")
     kinds = _fields(type(table))
-    groups: dict[str, list[str]] = {}
+    groups: dict[Row, list[str]] = {}
     for key in kinds:
-        groups.setdefault(meanings.get(f"{name}.{key}", f"{key}|"), []).append(key)
+        groups.setdefault(rows.get(f"{name}.{key}", Row(key, "")), []).append(key)
     for row, keys in groups.items():
         yield ""
-        yield from textwrap.wrap(
-            row.partition("|")[2], WIDTH, initial_indent="# ", subsequent_indent="# "
-        )
+        yield from textwrap.wrap(row.meaning, WIDTH, initial_indent="# ", subsequent_indent="# ")
         for key in keys:
             mark = "#" if getattr(table, key) == getattr(default, key) else ""
             line = f"{mark}{key} = {_value(kinds[key], getattr(table, key))}"

@@ -20,6 +20,7 @@ from strikebook.sim.audit.digest import Digest
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import is_first_edition
 from strikebook.sim.printing import Record, format_time
+from strikebook.sim.progress import steps_of_part
 from strikebook.sim.scenario.surroundings import class_at
 from strikebook.sim.strategy_names import StrategyNames
 from strikebook.sim.watcher import Watcher
@@ -44,8 +45,10 @@ def replay(
         raise BadInput(f"{disk.describe('')}: failover was off in this run, so it has no journals")
     heard, again = Digest(), Digest()
     inside = [spec for spec in plan.machines.values() if not spec.is_outside]
-    for spec in plan.machines.values():
-        for entry in read_record(disk, plan, spec) if spec.is_outside else ():
+    outside = [spec for spec in plan.machines.values() if spec.is_outside]
+    for at, spec in enumerate(outside):
+        record = read_record(disk, plan, spec)
+        for entry in steps_of_part(record, watcher, "Reading records", at, len(outside)):
             add_to_digest(plan, spec, entry, heard)
     steps = 0
     live_names = _names_listed(disk, plan) if emit and GATEWAY in plan.machines else {}
@@ -54,11 +57,10 @@ def replay(
     differences: list[str] = []
     repaired: list[str] = []
     for at, spec in enumerate(inside):
-        watcher.progress("Replaying", at, len(inside))
         history = History(disk, plan, spec.name)
         replica = Replica(spec, catalog.build)
         printer = None if emit is None else Printer(plan, spec, emit, live_names)
-        for entry in history:
+        for entry in steps_of_part(history, watcher, "Replaying", at, len(inside)):
             for target, packet in replica.follow(entry):
                 link = (spec.name, target)
                 if again.counts[link] < heard.counts[link]:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-import psutil
 from msgspec import UNSET
 from msgspec.structs import replace
 
@@ -14,7 +13,7 @@ from strikebook.cluster.errors import BadInput
 from strikebook.cluster.launch import RuntimeName, launch_local, launch_ray
 from strikebook.cluster.plan import Catalog, Plan
 from strikebook.cluster.runtime import Runtime
-from strikebook.sim import catalog, planning, run_directory
+from strikebook.sim import catalog, memory, planning, run_directory
 from strikebook.sim.config import Config
 from strikebook.sim.lobster import plan as lobster
 from strikebook.sim.planning import Classes
@@ -23,7 +22,6 @@ from strikebook.sim.summary import Summary
 from strikebook.sim.watcher import Watcher
 
 DEFAULT_CLASSES = 8
-ACTOR_BYTES = 80 * 2**20
 
 
 @dataclass
@@ -49,6 +47,8 @@ def launch(
         with launch_local(site.build, seed, disk.root) as runtime:
             yield runtime, nodes or 1
     else:
+        if not site.address:
+            memory.require_for_ray(nodes or 1)
         watcher.progress("Starting Ray", 0, None)
         with launch_ray(site.build, disk.root, nodes or None, site.address) as started:
             yield started
@@ -58,24 +58,20 @@ def fit_to(site: Site, plan: Plan) -> Plan:
     plan = replace(plan, keeps_history=site.out is not None, members=site.guests)
     if site.runtime == "local" or site.address:
         return plan
-    needed, free = len(plan.hosts) * ACTOR_BYTES, psutil.virtual_memory().available
-    if needed > free:
-        raise BadInput(
-            f"{len(plan.hosts)} actors need about {needed >> 20:,} MiB of {free >> 20:,} free; "
-            "raise cluster.classes_per_actor"
-        )
+    memory.require_for_actors(len(plan.hosts))
     return planning.allow_for_crowding(plan)
 
 
 def stress(config: Config, classes: Classes, site: Site, watcher: Watcher) -> Summary:
+    if not site.address:
+        memory.require_for_series(sum(map(len, classes.values())))
     return _run(config, partial(planning.make_plan, config, classes), site, watcher)
 
 
 def replay_lobster(
     config: Config, path: str, most_events: int | None, site: Site, watcher: Watcher
 ) -> Summary:
-    watcher.progress("Reading the message file", 0, None)
-    replay = lobster.read(path, config, most_events)
+    replay = lobster.read(path, config, most_events, watcher)
     return _run(config, partial(lobster.make_plan, config, replay), site, watcher)
 
 

@@ -1,9 +1,13 @@
 """Who is told how long work is going, and may pace or disturb a market as it trades."""
 
-from collections.abc import Callable
+from __future__ import annotations
 
-from strikebook.cluster.plan import Plan
-from strikebook.cluster.runtime import Runtime
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # Quick commands import this module.
+    from strikebook.cluster.plan import Plan
+    from strikebook.cluster.runtime import Runtime
 
 
 class Watcher:

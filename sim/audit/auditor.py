@@ -24,6 +24,7 @@ from strikebook.sim.audit.sister_checks import SisterChecks
 from strikebook.sim.audit.venues import audit_for
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import conductor_of
+from strikebook.sim.progress import steps_of_part
 from strikebook.sim.watcher import Watcher
 
 RISK_ROLES = ("order-monitor", "arm")
@@ -51,11 +52,11 @@ def audit(disk: Disk, plan: Plan, watcher: Watcher) -> Audit:
     is_whole = True
     # The classes come first, since their records hold the makers' settings.
     for at, spec in enumerate(sorted(outside, key=lambda spec: spec.role != PARTICIPANTS)):
-        watcher.progress("Auditing", at, len(outside))
+        record = steps_of_part(read_record(disk, plan, spec), watcher, "Auditing", at, len(outside))
         if spec.role == PARTICIPANTS:
-            is_whole &= _audit_class(disk, plan, spec, firms, sisters, result)
+            is_whole &= _audit_class(record, plan, spec, firms, sisters, result)
         else:
-            _audit_firms(disk, plan, spec, firms, is_whole, result)
+            _audit_firms(record, plan, spec, firms, is_whole, result)
     if is_whole:
         sisters.finish(result.findings)
     watcher.progress("Auditing", len(outside), len(outside))
@@ -105,11 +106,16 @@ def _audit_live(disk: Disk, plan: Plan, watcher: Watcher, result: Audit) -> None
 
 
 def _audit_firms(
-    disk: Disk, plan: Plan, spec: MachineSpec, firms: Firms, is_whole: bool, result: Audit
+    record: Iterator[Entry],
+    plan: Plan,
+    spec: MachineSpec,
+    firms: Firms,
+    is_whole: bool,
+    result: Audit,
 ) -> None:
     has_logs = is_whole and conductor_of(plan).directory.edition >= 2
     decode = packet_decoder().decode
-    for entry in read_record(disk, plan, spec):
+    for entry in record:
         add_to_digest(plan, spec, entry, result.digest)
         for source, packet in entry.inputs if has_logs else ():
             if (role := role_of(plan, source)) in RISK_ROLES:
@@ -123,7 +129,7 @@ def _audit_firms(
 
 
 def _audit_class(
-    disk: Disk,
+    record: Iterator[Entry],
     plan: Plan,
     spec: MachineSpec,
     venues: Firms,
@@ -138,7 +144,7 @@ def _audit_class(
     check.sent([ListClass(config.rules)])
     decode = packet_decoder().decode
     isos = 0
-    for entry in read_record(disk, plan, spec):
+    for entry in record:
         add_to_digest(plan, spec, entry, result.digest)
         for source, packet in entry.inputs:
             role = role_of(plan, source)

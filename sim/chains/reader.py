@@ -10,8 +10,10 @@ from strikebook.cluster.errors import BadInput
 from strikebook.sim.chains.cells import Dates, Numbers, date_readings, is_blank
 from strikebook.sim.chains.series import ROOT, STRIKE_UNIT, ChainSeries, parse_occ
 from strikebook.sim.chains.table import Row, Table, find_table
+from strikebook.sim.progress import counted
 from strikebook.sim.text_file import read_text
 from strikebook.sim.values import quoted
+from strikebook.sim.watcher import Watcher
 
 MOST_BYTES = 256 * 2**20
 SAMPLE_ROWS = 200
@@ -28,11 +30,11 @@ class Leg(NamedTuple):
     is_call: bool | None = None
 
 
-def read_chains(paths: Sequence[str]) -> list[ChainSeries]:
+def read_chains(paths: Sequence[str], watcher: Watcher | None = None) -> list[ChainSeries]:
     """Sorted by class, expiry, type and strike. A series may repeat only with the same quote."""
     found: dict[str, tuple[ChainSeries, str]] = {}
     for path in paths:
-        for line, series in ChainFile(path).series():
+        for line, series in ChainFile(path, watcher or Watcher()).series():
             where = f"{path} line {line}"
             first, first_where = found.setdefault(series.symbol, (series, where))
             if first != series:
@@ -41,12 +43,13 @@ def read_chains(paths: Sequence[str]) -> list[ChainSeries]:
 
 
 class ChainFile:
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, watcher: Watcher) -> None:
         self.path = path
+        self.watcher = watcher
         text = read_text(path, MOST_BYTES)
         if not text.strip():
             raise BadInput(f"{path}: the file is empty")
-        self.table: Table = find_table(path, text)
+        self.table: Table = find_table(path, text, watcher)
         rows = self.table.rows
         try:
             if not rows:
@@ -61,7 +64,7 @@ class ChainFile:
 
     def series(self) -> Iterator[tuple[int, ChainSeries]]:
         width = self.table.header.width
-        for row in self.table.rows:
+        for row in counted(self.table.rows, self.watcher, "Reading series", len(self.table.rows)):
             try:
                 if width and len(row.cells) > width:
                     raise ValueError(

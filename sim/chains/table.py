@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from strikebook.cluster.errors import BadInput
 from strikebook.sim.chains.series import parse_occ
+from strikebook.sim.progress import counted
+from strikebook.sim.watcher import Watcher
 
 SEPARATORS = ",;\t|"
 TITLE_ROWS = 100
@@ -52,7 +54,7 @@ class Table(NamedTuple):
     rows: list[Row]
 
 
-def find_table(path: str, text: str) -> Table:
+def find_table(path: str, text: str, watcher: Watcher) -> Table:
     best: tuple[int, str, Row] | None = None
     for separator in SEPARATORS:
         for row in islice(_rows(path, text, separator, strict=False), TITLE_ROWS):
@@ -69,9 +71,10 @@ def find_table(path: str, text: str) -> Table:
         )
     _, separator, header = best
     meanings = [_meaning(cell) for cell in header.cells]
+    body = _rows(path, text, separator, strict=True, after=header.line)
     rows = [
         row
-        for row in _rows(path, text, separator, strict=True, after=header.line)
+        for row in counted(body, watcher, "Reading rows", text.count("\n"))
         if row.cells != header.cells and not row.cells[0].startswith("#")
     ]
     if rows and re.fullmatch(r"(grand )?totals?:?", rows[-1].cells[0].lower()):

@@ -17,6 +17,8 @@ from strikebook.cluster.errors import BadInput
 from strikebook.engine.prices import rank_of
 from strikebook.sim.lobster.messages import Replayed, Step
 from strikebook.sim.lobster.reader import ADD, DELETE, EXECUTE, HALT, REDUCE, Row, read_rows
+from strikebook.sim.progress import counted
+from strikebook.sim.watcher import Watcher
 
 MOST_EVENTS = 2_000_000
 
@@ -31,9 +33,10 @@ class Listed:
 
 
 class Flow:
-    def __init__(self, path: str, most_events: int | None) -> None:
+    def __init__(self, path: str, most_events: int | None, watcher: Watcher) -> None:
         self.path = path
         self.most_events = most_events
+        self.watcher = watcher
         self.counts = Replayed()
         self.messages = 0
         self._orders: dict[int, Listed] = {}
@@ -51,7 +54,8 @@ class Flow:
 
     def _steps(self) -> Iterator[Step]:
         counts = self.counts
-        for row in islice(read_rows(self.path), self.most_events):
+        rows = islice(read_rows(self.path), self.most_events)
+        for row in counted(rows, self.watcher, "Reading the message file"):
             counts.events += 1
             if counts.events > MOST_EVENTS:
                 raise self._bad(

@@ -25,15 +25,16 @@ from strikebook.sim.market.messages import (
     CrowdConfig,
     MarketSettings,
 )
+from strikebook.sim.watcher import Watcher
 
 QUIET = MarketSettings(
     round=MILLISECOND, away_markets=0, halts=0, limit_states=0, rounds_in_flight=4
 )
 
 
-def read(path: str, config: Config, most_events: int | None) -> ReplayConfig:
+def read(path: str, config: Config, most_events: int | None, watcher: Watcher) -> ReplayConfig:
     """One order monitor serves both members, so that their orders keep the file's sequence."""
-    flow = Flow(path, most_events)
+    flow = Flow(path, most_events, watcher)
     steps = flow.pack(QUIET.round_messages)
     named = re.search(r"([A-Za-z]{1,8})_[0-9]{4}-[0-9]{2}-[0-9]{2}", Path(path).name)
     return ReplayConfig(

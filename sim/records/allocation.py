@@ -5,6 +5,7 @@ answered the real run's routes and not theirs, so orders do not route and stock 
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import Literal, get_args
 
 from msgspec import msgpack
@@ -16,6 +17,7 @@ from strikebook.actors.machine import Outbox
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import Disk
 from strikebook.cluster.history import History
+from strikebook.cluster.journal import Entry
 from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.engine.events import Fill
 from strikebook.engine.inputs import (
@@ -30,6 +32,7 @@ from strikebook.engine.inputs import (
 from strikebook.engine.message import Message
 from strikebook.engine.strategies.messages import ComplexQuote, StockReport
 from strikebook.sim.printing import Record
+from strikebook.sim.progress import steps_of_part
 from strikebook.sim.watcher import Watcher
 
 Method = Literal["pro-rata", "price-time"]
@@ -45,10 +48,11 @@ def compare(disk: Disk, plan: Plan, watcher: Watcher) -> list[Record]:
     totals: Totals = defaultdict(Counter)
     classes = [spec for spec in plan.machines.values() if spec.role == "class"]
     for at, spec in enumerate(classes):
-        watcher.progress("Comparing allocations", at, len(classes))
         directory = msgpack.decode(spec.config, type=Directory)
         for method in METHODS if not directory.lists_stocks() else ():
-            _rerun(History(disk, plan, spec.name), spec, directory, method, totals)
+            history = History(disk, plan, spec.name)
+            steps = steps_of_part(history, watcher, "Comparing allocations", at, len(classes))
+            _rerun(steps, spec, directory, method, totals)
     rows = []
     for (venue, member), counts in sorted(totals.items()):
         for method in METHODS:
@@ -61,7 +65,11 @@ def compare(disk: Disk, plan: Plan, watcher: Watcher) -> list[Record]:
 
 
 def _rerun(
-    history: History, spec: MachineSpec, directory: Directory, method: Method, totals: Totals
+    history: Iterable[Entry],
+    spec: MachineSpec,
+    directory: Directory,
+    method: Method,
+    totals: Totals,
 ) -> None:
     actor = ClassActor(directory, directory.symbol_of(spec.name))
     decode = packet_decoder().decode

@@ -16,6 +16,7 @@ from strikebook.sim.audit.auditor import RISK_ROLES, read_record, role_of
 from strikebook.sim.market.messages import CLEARING_NUMBERS, CrowdConfig
 from strikebook.sim.planning import conductor_of
 from strikebook.sim.printing import Record
+from strikebook.sim.progress import steps_of_part
 from strikebook.sim.records import allocation
 from strikebook.sim.records.recorder import COLUMNS, Recorder
 from strikebook.sim.watcher import Watcher
@@ -55,10 +56,10 @@ def _write_venue(
             )
             writers[name].writerow(COLUMNS[name])
         for at, spec in enumerate(crowds):
-            watcher.progress("Recording", at, len(crowds))
             config = msgpack.decode(spec.config, type=CrowdConfig)
             recorder.sent(config.symbol, 0, [ListClass(config.rules)])
-            for entry in read_record(disk, plan, spec):
+            record = read_record(disk, plan, spec)
+            for entry in steps_of_part(record, watcher, "Recording", at, len(crowds)):
                 for source, packet in entry.inputs:
                     if role_of(plan, source) == "class":
                         recorder.received(config.symbol, *decode(packet))
