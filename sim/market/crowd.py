@@ -33,7 +33,7 @@ class Crowd(Machine):
         """Each unfinished round, with its last ref."""
         self.probes: dict[int, int] = {}
         self.is_closed = False
-        self.listings = _listings(config)
+        self.listings = listings_of(config)
         self.unlisted = range(len(self.floor.live), len(self.listings))
 
     def receive(self, source: str, messages: list[Message], out: Outbox) -> None:
@@ -89,7 +89,7 @@ class Crowd(Machine):
             out.send(DRIVER, Probe(number))
 
 
-def _listings(config: CrowdConfig) -> list[ListSeries]:
+def listings_of(config: CrowdConfig) -> list[ListSeries]:
     """A chain was saved on some other day, so its expiries move by whole weeks."""
     first = min(series.expiry for series in config.series)
     shift = timedelta(weeks=max(0, -((first - FIRST_DAY).days // 7)))

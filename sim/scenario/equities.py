@@ -108,6 +108,7 @@ class Equities(Trading):
             raise ValueError(f"close is missing; expected: {words.usage}")
         text = given.pop("close")
         close = 0 if text.lower() == "none" else _market_price("close", text)
+        values.override(self.defaults, given)  # A line that is refused leaves no name behind.
         listings.classes[name] = given
         listings.names[name] = [name]
         listings.series[name] = Series(name, 0, name)

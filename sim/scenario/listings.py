@@ -71,9 +71,10 @@ class Listings:
         given = words.options([*VENUE_FIELDS, *changeable])
         if not given:
             raise ValueError(f"a setting is missing; expected: {words.usage}")
-        settings = self.settings = values.override(self.settings, _only(given, VENUE_FIELDS))
-        self.defaults = values.override(self.defaults, _only(given, CLASS_FIELDS))
-        classes = {name: values.override(self.defaults, own) for name, own in self.classes.items()}
+        settings = values.override(self.settings, _only(given, VENUE_FIELDS))
+        defaults = values.override(self.defaults, _only(given, CLASS_FIELDS))
+        classes = {name: values.override(defaults, own) for name, own in self.classes.items()}
+        self.settings, self.defaults = settings, defaults
 
         def apply(stage: Stage) -> None:
             roles.configure(self.directory, settings, stage.out)
@@ -88,9 +89,9 @@ class Listings:
             raise ValueError("a class's name has up to 32 letters, digits, '.', '_' or '-'")
         if len(self.classes) == MOST_CLASSES:
             raise ValueError(f"a scenario lists at most {MOST_CLASSES:,} classes")
-        self.classes[name] = words.options(CLASS_FIELDS)
-        self.names[name] = []
-        settings = values.override(self.defaults, self.classes[name])
+        given = words.options(CLASS_FIELDS)
+        settings = values.override(self.defaults, given)
+        self.classes[name], self.names[name] = given, []
         return lambda stage: roles.list_class(self.directory, name, settings, stage.out)
 
     def list_series(self, words: Words) -> Action:
@@ -101,6 +102,7 @@ class Listings:
         strike = values.price("strike", words.take("strike"))
         if not 0 < strike <= MAX_PRICE:
             raise ValueError("a strike must be above 0 and at most 100000")
+        words.end()
         twin = self._terms.setdefault((symbol, expiry, kind, strike), name)
         if twin != name:
             raise ValueError(f"this series is already listed as {twin}")
@@ -148,7 +150,7 @@ class Listings:
         for owner in filter(None, (group, watcher)):
             if owner not in self.members:
                 raise values.unknown("group owner", owner, self.members)
-        arm = self.members[name] = values.override(ArmSettings(), _only(given, ARM_FIELDS))
+        arm = values.override(ArmSettings(), _only(given, ARM_FIELDS))
         limits = values.override(OrderLimits(), _only(given, LIMIT_FIELDS))
         appointments: dict[str, Role] = {}
         for role in get_args(Role):
@@ -157,9 +159,11 @@ class Listings:
                     raise values.unknown("class", symbol, self.classes)
                 if symbol in appointments:
                     raise ValueError(f"{name} has two appointments in {symbol}")
-                if role == "plmm" and self._primaries.setdefault(symbol, name) != name:
+                if role == "plmm" and symbol in self._primaries:
                     raise ValueError(f"{symbol} already has a plmm, {self._primaries[symbol]}")
                 appointments[symbol] = role
+        self.members[name] = arm
+        self._primaries |= {symbol: name for symbol, role in appointments.items() if role == "plmm"}
         return sending(
             (
                 self.directory.monitor(name),

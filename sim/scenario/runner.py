@@ -50,19 +50,26 @@ def exchange_of(script: Script, directories: list[Directory]) -> list[MachineSpe
 
 
 def perform(script: Script, world: World, audits: bool = False) -> Iterator[Record | Mismatch]:
-    stages = {
-        name: Stage(world, venue.listings.directory, venue.listings.names)
-        for name, venue in script.venues.items()
-    }
+    stages: dict[str, Stage] = {}
+    yield from take_steps(script, world, stages)
+    for stage in stages.values():
+        stage.recorder.firms.finish()
+        if audits and (violations := stage.recorder.findings.violations):
+            yield Mismatch(f"{script.path}: the audit", [], violations)
+
+
+def take_steps(
+    script: Script, world: World, stages: dict[str, Stage]
+) -> Iterator[Record | Mismatch]:
+    """`stages` gains one for each venue that is new."""
+    for name, venue in script.venues.items():
+        if name not in stages:
+            stages[name] = Stage(world, venue.listings.directory, venue.listings.names)
     for step in script.steps:
         records = world.play(partial(step.action, stages[step.venue]))
         yield from ({"file": script.path, "line": step.line, **record} for record in records)
         if script.has_expectations:
             yield from _check(script, step, stages[step.venue], records)
-    for stage in stages.values():
-        stage.recorder.firms.finish()
-        if audits and (violations := stage.recorder.findings.violations):
-            yield Mismatch(f"{script.path}: the audit", [], violations)
 
 
 def _check(script: Script, step: Step, stage: Stage, records: list[Record]) -> Iterator[Mismatch]:

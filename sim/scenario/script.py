@@ -86,16 +86,19 @@ class Script:
         self.venues: dict[str, Trading] = {}
         self._trading: Trading | None = None
         self._waited = 0
-        text = read_text(path, MOST_BYTES) if text is None else text
+        self.read(read_text(path, MOST_BYTES) if text is None else text)
+        if self._trading is None:
+            raise BadInput(f"{path}: no commands; a scenario starts with `venue emerald`")
+
+    def read(self, text: str) -> None:
+        """Add these lines' steps, up to the first line that is bad."""
         for number, line in enumerate(text.split("\n"), 1):
             words = line.partition("#")[0].split()
             try:
                 if words:
-                    self._read(number, words)
+                    self.read_line(number, words)
             except ValueError as error:
-                raise BadInput(f"{path} line {number}: {error}") from None
-        if self._trading is None:
-            raise BadInput(f"{path}: no commands; a scenario starts with `venue emerald`")
+                raise BadInput(f"{self.path} line {number}: {error}") from None
 
     @property
     def trading(self) -> Trading:
@@ -103,7 +106,7 @@ class Script:
             raise ValueError("no venue yet; a scenario starts with `venue emerald`")
         return self._trading
 
-    def _read(self, number: int, line: list[str]) -> None:
+    def read_line(self, number: int, line: list[str]) -> None:
         verb = values.choice("command", line[0], USAGE)
         words = Words(line[1:], USAGE[verb])
         if verb == "expect":
@@ -113,6 +116,7 @@ class Script:
                 raise ValueError(f"this release reads scenarios of version {VERSION}")
         else:
             action = self._command(verb)(words)
+            words.end()
             self.steps.append(Step(number, " ".join(line), self.trading.directory.venue, action))
         words.end()
 
@@ -128,6 +132,7 @@ class Script:
 
     def _venue(self, words: Words) -> Action:
         venue = words.keyword("venue", VENUES)
+        words.end()
         if venue not in self.venues:
             self.venues[venue] = VENUES[venue](venue)
         self._trading = self.venues[venue]
@@ -145,6 +150,8 @@ class Script:
 
     def _expect(self, number: int, words: Words) -> None:
         listings = self.trading.listings
+        if not self.steps:
+            raise ValueError("an expect line follows the command that it is about")
         expected = self.steps[-1].expected
         self.has_expectations = True
         kind = words.keyword("expectation", (*FORMS, "top", "event", "no-event"))

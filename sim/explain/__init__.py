@@ -1,0 +1,1 @@
+"""An order's life in plain words, from a replay of the journals."""
