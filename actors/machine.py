@@ -26,6 +26,9 @@ class Outbox:
 
 
 class Machine:
+    timed_ref = 0
+    """Members name an order here, in the step that sends it, until it is answered."""
+
     def receive(self, source: str, messages: list[Message], out: Outbox) -> None:
         """Handle one packet."""
         for message in messages:

@@ -23,6 +23,7 @@ from strikebook.cluster.primary import Primary
 from strikebook.cluster.process import TICK, Load, Process, Status, Traffic
 from strikebook.cluster.replica import Replica
 from strikebook.cluster.standby import Standby
+from strikebook.cluster.stopwatch import Stopwatch
 
 ACK_DELAY = 4 * TICK
 DISK_RETRY = 10 * TICK
@@ -54,6 +55,7 @@ class Host(Process):
         self.damaged: dict[str, str] = {}
         self.trouble = ""
         self.letters: list[Letter] = []
+        self.stopwatch = Stopwatch()
         self._ready: dict[str, None] = {}
         self._unanswered: dict[str, None] = {}
         self._behind: dict[str, None] = {}
@@ -94,6 +96,9 @@ class Host(Process):
     def collect(self) -> list[Letter]:
         letters, self.letters = self.letters, []
         return letters
+
+    def latencies(self) -> list[int]:
+        return self.stopwatch.take()
 
     def status(self) -> Status:
         traffic = {
@@ -161,8 +166,11 @@ class Host(Process):
         self._unanswered = {}
         ready, self._ready = self._ready, {}
         for name in ready:
-            if name in self.primaries and self.primaries[name].work():
-                self._ready[name] = None
+            if (primary := self.primaries.get(name)) is not None:
+                if primary.work():
+                    self._ready[name] = None
+                if primary.replica.spec.is_outside:
+                    self.stopwatch.look_at(name, primary.replica.machine, self.now)
         if self.now >= self._tick_at:
             self._tick_at = self.now + TICK
             for name, primary in self.primaries.items():

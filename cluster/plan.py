@@ -1,7 +1,7 @@
 """Which machines there are, which process hosts each, and on which node."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 from msgspec.structs import replace
@@ -12,6 +12,9 @@ from strikebook.engine.settings import Duration, Settings
 
 SUPERVISOR = "supervisor"
 STANDBY = "standby"
+
+Channel = Literal["direct", "ray"]
+"""How Ray actors send each other frames: over connections of their own, or in Ray calls."""
 
 
 class Failover(Settings, frozen=True):
@@ -68,6 +71,7 @@ class Plan(Struct, frozen=True):
     drained: tuple[int, ...] = ()
     members: tuple[str, ...] = ()
     """Those that are not simulated: a live exchange's clients, or a user's own participants."""
+    channel: Channel = "direct"
 
     def is_replicated(self, machine: str) -> bool:
         return self.failover.enabled and not self.machines[machine].is_outside
@@ -115,7 +119,9 @@ def standby_on(node: int) -> HostSpec:
     return HostSpec(f"{STANDBY}.{node}", STANDBY, node)
 
 
-def place(machines: list[MachineSpec], nodes: int, failover: Failover) -> Plan:
+def place(
+    machines: list[MachineSpec], nodes: int, failover: Failover, channel: Channel = "direct"
+) -> Plan:
     """Deal the machines' homes out over the nodes. Outside machines stay on the first."""
     hosts: dict[str, HostSpec] = {}
     dealt = 0
@@ -128,4 +134,4 @@ def place(machines: list[MachineSpec], nodes: int, failover: Failover) -> Plan:
     if failover.enabled:
         extra = [HostSpec(SUPERVISOR, SUPERVISOR, 0), *map(standby_on, range(nodes))]
         hosts.update({host.name: host for host in extra})
-    return Plan({spec.name: spec for spec in machines}, hosts, nodes, failover)
+    return Plan({spec.name: spec for spec in machines}, hosts, nodes, failover, channel=channel)

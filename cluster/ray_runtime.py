@@ -23,12 +23,14 @@ import structlog
 from ray.exceptions import RayError, RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from strikebook.cluster.channel import Endpoint
+from strikebook.cluster.courier import Contact, pack_call
 from strikebook.cluster.disk import Disk, FileDisk
 from strikebook.cluster.errors import BadInput, ClusterFailure
 from strikebook.cluster.frames import Died, encode_frames
 from strikebook.cluster.plan import SUPERVISOR, Catalog, Plan, standby_on
 from strikebook.cluster.process import Attach
-from strikebook.cluster.ray_actor import ProcessActor, pack_call
+from strikebook.cluster.ray_actor import Identity, ProcessActor
 from strikebook.cluster.ray_launcher import MAX_NODES, Nodes
 from strikebook.cluster.runtime import READS, ActorInfo, Runtime, death_of
 from strikebook.engine.prices import SECOND
@@ -53,7 +55,11 @@ class Worker:
     life: int = 0
     pid: int = 0
     compiled: bool = False
+    endpoint: Endpoint | None = None
     serving: Future[Any] | None = None
+
+    def contact(self) -> Contact:
+        return Contact(self.handle, self.endpoint)
 
 
 def _send_signal(pid: int, number: int) -> None:
@@ -88,13 +94,14 @@ class RayRuntime(Runtime):
         workers = [worker for host in plan.hosts if (worker := self._hire(host))]
         self._missing = plan.hosts.keys() - {worker.host for worker in workers}
         try:
-            ray.get([self._load(worker) for worker in workers], timeout=START_SECONDS)
-            identities = ray.get([worker.handle.identify.remote() for worker in workers])
+            identities = ray.get([self._load(w) for w in workers], timeout=START_SECONDS)
         except RayError as error:
             raise _explain("starting the actors", error) from None
         self.workers = {worker.host: worker for worker in workers}
         for worker, identity in zip(workers, identities, strict=True):
-            self._serve(worker, identity)
+            worker.pid, worker.compiled, worker.endpoint = identity
+        for worker in workers:
+            self._serve(worker)
         self._set_watches(workers)
         self._keeper = threading.Thread(target=self._keep, name="keeper", daemon=True)
         self._keeper.start()
@@ -241,10 +248,9 @@ class RayRuntime(Runtime):
         arguments = (worker.host, plan, self.catalog, str(self.root), worker.life, self._run)
         return worker.handle.load.remote(*arguments)
 
-    def _serve(self, worker: Worker, identity: tuple[int, bool]) -> None:
-        worker.pid, worker.compiled = identity
-        handles = {host: peer.handle for host, peer in self.workers.items() if peer is not worker}
-        worker.serving = worker.handle.serve.remote(handles).future()
+    def _serve(self, worker: Worker) -> None:
+        peers = {host: peer.contact() for host, peer in self.workers.items() if peer is not worker}
+        worker.serving = worker.handle.serve.remote(peers).future()
         assert worker.serving is not None
         worker.serving.add_done_callback(lambda _: self._chores.put(partial(self._mourn, worker)))
 
@@ -305,14 +311,10 @@ class RayRuntime(Runtime):
 
     def _wait_for(self, worker: Worker) -> None:
         loaded = self._load(worker).future()
-        identity = worker.handle.identify.remote().future()
-        admit = partial(self._admit, worker, loaded, identity)
-        loaded.add_done_callback(
-            lambda _: identity.add_done_callback(lambda _: self._chores.put(admit))
-        )
+        loaded.add_done_callback(lambda _: self._chores.put(partial(self._admit, worker, loaded)))
 
-    def _admit(self, worker: Worker, loaded: Future[Any], identity: Future[Any]) -> None:
-        error = loaded.exception() or identity.exception()
+    def _admit(self, worker: Worker, loaded: Future[Identity]) -> None:
+        error = loaded.exception()
         if isinstance(error, RayTaskError) and not isinstance(error.cause, OSError):
             raise _explain(f"starting {worker.host}", error)
         if error is not None:
@@ -320,10 +322,11 @@ class RayRuntime(Runtime):
             ray.kill(worker.handle)
             self._missing.add(worker.host)
             return
+        worker.pid, worker.compiled, worker.endpoint = loaded.result()
         for peer in self.workers.values():
-            peer.handle.meet.remote({worker.host: worker.handle})
+            peer.handle.meet.remote({worker.host: worker.contact()})
         self.workers[worker.host] = worker
-        self._serve(worker, identity.result())
+        self._serve(worker)
         self._set_watches([worker])
         if worker.host == SUPERVISOR:
             worker.handle.call.remote("replan", (self.plan,))

@@ -139,6 +139,11 @@ class Runtime(ABC):
         """Of each host that answers, by machine."""
         return self.call([host for host in self.plan.hosts if host != SUPERVISOR], "loads")
 
+    def latencies(self) -> list[int]:
+        """Nanoseconds from order to acknowledgement, for those timed since the last call."""
+        samples = self.call(self.plan.outside_hosts(), "latencies")
+        return [time for times in samples.values() for time in times]
+
     def look(self, host: str, machine: str, reader: Callable[[Any], object]) -> Any:
         """Read a host's copy of a machine. On Ray, the reader and its result are pickled."""
         return self.call([host], "look", machine, reader).get(host)

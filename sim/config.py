@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from strikebook.cluster.errors import BadInput
-from strikebook.cluster.plan import Failover
+from strikebook.cluster.plan import Channel, Failover
 from strikebook.engine.prices import MILLISECOND, SECOND
 from strikebook.engine.settings import (
     ArmSettings,
@@ -56,6 +56,7 @@ class Cluster(Settings, frozen=True):
     router_shards: Shards = 1
     monitor_shards: Shards = 1
     arm_shards: Shards = 1
+    channel: Channel = "direct"
 
 
 class Fault(Settings, frozen=True):

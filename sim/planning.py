@@ -105,7 +105,7 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
     machines.append(MachineSpec(CONDUCTOR, CONDUCTOR, msgpack.encode(conductor), machines[0].home))
     for venue in directory.everywhere():
         machines += venue_machines(venue, list(classes), per_actor)
-    return place(machines, nodes, config.failover)
+    return place(machines, nodes, config.failover, cluster.channel)
 
 
 def classes_per_actor(config: Config, classes: int, nodes: int) -> int:

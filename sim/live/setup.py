@@ -74,7 +74,7 @@ class FromConfiguration:
         per_actor = planning.classes_per_actor(self.config, len(self.classes), nodes)
         for venue in venues:
             machines += venue_machines(venue, list(self.classes), per_actor)
-        return place(machines, nodes, self.config.failover)
+        return place(machines, nodes, self.config.failover, simulated.channel)
 
     def members(self) -> set[str]:
         return {*self.config.serve.members, *self.config.serve.makers}

@@ -71,7 +71,8 @@ def make_plan(config: Config, replay: CrowdConfig, nodes: int) -> Plan:
         MachineSpec(directory.outside_of(symbol), PARTICIPANTS, msgpack.encode(replay), home),
         MachineSpec(CONDUCTOR, CONDUCTOR, msgpack.encode(conductor), home),
     ]
-    return place(machines + venue_machines(directory, [symbol], 1), nodes, config.failover)
+    machines += venue_machines(directory, [symbol], 1)
+    return place(machines, nodes, config.failover, config.cluster.channel)
 
 
 def result_of(disk: Disk, plan: Plan) -> Replayed | None:

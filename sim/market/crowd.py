@@ -6,7 +6,7 @@ from typing import cast
 
 from strikebook.actors.machine import DRIVER, Machine, Outbox
 from strikebook.actors.messages import AddMaker
-from strikebook.engine.inputs import Inquire, ListSeries, Show
+from strikebook.engine.inputs import Inquire, ListSeries, NewOrder, Show
 from strikebook.engine.message import Message
 from strikebook.engine.settings import Role
 from strikebook.sim.clock import FIRST_DAY
@@ -51,6 +51,8 @@ class Crowd(Machine):
                 out.send_all(self.address, [self.listings[series], Show(series)])
             self.unlisted = range(0)
         letters, floor.letters = floor.letters, []
+        if self.timed_ref not in floor.unanswered:
+            self.timed_ref = next((m.ref for _, m in letters if type(m) is NewOrder), 0)
         for address, message in letters:
             out.send(address, message)
         self._report(out)

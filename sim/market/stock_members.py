@@ -56,6 +56,8 @@ class StockMembers(Machine):
                     self.unanswered.pop(news.ref, None)
                 self.trades += type(news) is Trade
                 self.hear(source, news, out)
+        if self.timed_ref not in self.unanswered:
+            self.timed_ref = 0
         while self.rounds and self.rounds[0][1] < next(iter(self.unanswered), self.ref + 1):
             out.send(CONDUCTOR, RoundDone(self.rounds.popleft()[0], self.sent, self.trades))
         for number, ref in list(self.probes.items()):
@@ -91,4 +93,5 @@ class StockMembers(Machine):
 
     def send(self, request: NewStockOrder | CancelOrder | ReplaceOrder, out: Outbox) -> None:
         self.sent += 1
+        self.timed_ref = self.timed_ref or request.ref
         out.send(self.directory.monitor(request.member), request)

@@ -5,6 +5,7 @@ from strikebook.cluster import link, primary
 from strikebook.cluster.errors import ClusterFailure
 from strikebook.cluster.plan import SUPERVISOR
 from strikebook.engine.arm import Execution
+from strikebook.engine.prices import MILLISECOND
 from tests.cluster.rig import CLASS, Rig
 
 ROLES = ("class.XAAA", "nbbo.0", "router.0", "order-monitor.0", "arm.0", "halts.0")
@@ -183,3 +184,14 @@ def test_a_step_that_fails_is_raised_if_its_primary_holds_the_epoch(monkeypatch)
 @pytest.mark.parametrize("seed", [263, 328, 566])
 def test_a_deposed_primary_survives_answers_meant_for_its_successor(cli, seed):
     assert cli("chaos", "--runtime", "local", "--seed", seed).exit_code == 0
+
+
+def test_orders_are_timed_and_a_freeze_shows():
+    rig = Rig()
+    rig.trade_to(10)
+    times = rig.runtime.latencies()
+    assert 2 * MILLISECOND <= min(times) <= max(times) < 50 * MILLISECOND
+    rig.runtime.freeze(rig.copies()[0], frozen=True)
+    rig.trade_to(20)
+    assert max(rig.runtime.latencies()) > rig.plan.failover.timeout / 2
+    assert rig.runtime.latencies() == []
