@@ -11,6 +11,7 @@ from strikebook.cli import options
 from strikebook.cli.console import watching
 from strikebook.cli.late_progress import read_chains_with_progress
 from strikebook.cli.report import print_summary
+from strikebook.cli.web import switches
 from strikebook.cluster.errors import BadInput
 from strikebook.sim import chaos as real_faults
 from strikebook.sim import search, values
@@ -48,10 +49,15 @@ def stress(
     runtime: options.Runtime = "ray",
     address: options.Address = None,
     out: options.Out = None,
+    console: switches.Wanted = False,
+    console_port: switches.Port = None,
+    console_host: switches.Host = None,
+    pace: switches.Pace = None,
     as_json: options.Json = False,
     log_json: options.LogJson = False,
 ) -> None:
     """Trade a simulated options market, audit it, and print a summary."""
+    web = switches.Switches(console, console_port, console_host, pace)
     settings = _configure(config or "demo", classes, messages, nodes, seed)
     if lobster is None:
         chains = read_chains_with_progress(chain or [], log_json)
@@ -61,8 +67,9 @@ def stress(
         raise BadInput("--lobster replays one stock, so it takes no --chain or --classes")
     else:
         job = partial(main_job.replay_lobster, settings, lobster, messages)
-    with watching(log_json) as watcher:
+    with watching(log_json) as display, web.around(display, bool(address)) as watcher:
         summary = job(Site(runtime, address, out), watcher)
+        watcher.verdict(summary.audit.passed)
     _finish(summary, as_json)
 
 
@@ -78,10 +85,15 @@ def chaos(
     out: options.Out = None,
     faults: Faults = None,
     seeds: Seeds = None,
+    console: switches.Wanted = False,
+    console_port: switches.Port = None,
+    console_host: switches.Host = None,
+    pace: switches.Pace = None,
     as_json: options.Json = False,
     log_json: options.LogJson = False,
 ) -> None:
     """Stress with faults: real ones on Ray, or a seeded search with --runtime local."""
+    web = switches.Switches(console, console_port, console_host, pace)
     is_local = runtime == "local"
     name = config or ("search" if is_local else "chaos")
     settings = _configure(name, classes, messages, nodes, seed)
@@ -92,6 +104,8 @@ def chaos(
         raise BadInput("--address needs --runtime ray")
     if is_search and out:
         raise BadInput("--out keeps one run; give it with the --seed of that run, and no --seeds")
+    if is_search and web.wanted:
+        raise BadInput("the console shows one run, so it takes no --seeds")
 
     def attempt(number: int) -> Summary:
         seeded = replace(settings, run=replace(settings.run, seed=number))
@@ -102,8 +116,9 @@ def chaos(
             return search.try_seed(seeded, listed, kinds, Site(runtime, None, out), shown)
         return real_faults.chaos_on_ray(seeded, listed, kinds, Site(runtime, address, out), shown)
 
-    with watching(log_json) as watcher:
+    with watching(log_json) as display, web.around(display, bool(address)) as watcher:
         summary = search.search(settings.run.seed, seeds or 1, attempt, watcher)
+        watcher.verdict(summary.audit.passed)
     if not summary.audit.passed:
         given = {"classes": classes, "messages": messages, "nodes": nodes, "address": address}
         given |= {"faults": faults, "runtime": runtime, "seed": summary.seed}

@@ -9,6 +9,7 @@ from typer import Argument, Option
 from strikebook.cli import options
 from strikebook.cli.console import LogWatcher, set_up_logs
 from strikebook.cli.late_progress import read_chains_with_progress
+from strikebook.cli.web import switches
 from strikebook.cluster.errors import BadInput
 from strikebook.gateway.access import LOOPBACK, Access
 from strikebook.sim.config import load
@@ -55,6 +56,9 @@ def serve(
     tls_key: Annotated[
         str | None, Option(metavar="FILE", help="If the certificate's file lacks it.")
     ] = None,
+    console: switches.Wanted = False,
+    console_port: switches.Port = None,
+    console_host: switches.Host = None,
     log_json: options.LogJson = False,
 ) -> None:
     """Run an exchange on the wall clock for real clients. A used DIR is recovered."""
@@ -63,7 +67,9 @@ def serve(
     ports["operator"] = operator_port
     wanted = Network(ports, host, feed_hosts, feed_port, credentials, tls_certificate, tls_key)
     read = partial(_read_source, source or "live", chain or [], log_json)
-    serving.serve(read, Site("ray", address, data), nodes or 0, fsync, wanted, LogWatcher(), _ready)
+    web = switches.Switches(console, console_port, console_host)
+    with web.around(LogWatcher(), bool(address)) as watcher:
+        serving.serve(read, Site("ray", address, data), nodes or 0, fsync, wanted, watcher, _ready)
 
 
 def _read_source(name: str, chains: list[str], log_json: bool) -> serving.Source:

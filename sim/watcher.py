@@ -35,6 +35,9 @@ class Watcher:
     def conclude(self, runtime: Runtime) -> None:
         """Called once, when all is settled and before the actors stop."""
 
+    def verdict(self, has_passed: bool) -> None:
+        pass
+
     def fault(self, kind: str, target: str) -> None:
         pass
 

@@ -1,0 +1,1 @@
+"""The live console: its server, and the files of its page."""
