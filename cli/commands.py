@@ -27,6 +27,7 @@ COMMANDS = {
             "": "Eight made-up classes on an embedded Ray cluster",
             "--runtime local --messages 50000": "A short run in one process",
             "--chain calls.csv --chain puts.csv --out run1": "Trade a real chain, and keep the run",
+            "watch --console --pace 1": "Watch a market in a browser, and break it with buttons",
             "three-venues --json": "A ready-made configuration, summed up as JSON",
         },
     ),

@@ -86,7 +86,7 @@ function showChain({ chain, expiries, expiry, ladder }, { name, venue }) {
   const rows = chain.map(({ price, call, put }) => h("tr", null, half(call), cell(price, "strike"), half(put)));
   const grid = table([...headings, "Strike", ...headings], rows);
   const group = (text, colspan) => h("th.group", { colspan }, text);
-  grid.tHead.prepend(h("tr", null, group(`Calls on ${venue}`, 4), group("NBBO", 2), h("th"), group(`Puts on ${venue}`, 4), group("NBBO", 2)));
+  grid.tHead.prepend(h("tr", null, group(`${venue} calls`, 4), group("NBBO", 2), h("th"), group(`${venue} puts`, 4), group("NBBO", 2)));
   show("chain", rows.length ? grid : nothing("No series is listed."));
   const box = document.getElementById("chain");
   const current = box.querySelector("[aria-current]");

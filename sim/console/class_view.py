@@ -193,8 +193,8 @@ def _agency(auction: Auction) -> str:
 
 
 def _legs(market: Market, strategy: Strategy) -> str:
-    return " ".join(
-        f"{ratio:+} {'shares' if series == STOCK else market.books[series].name}"
+    return ", ".join(
+        f"{ratio:+}\N{NO-BREAK SPACE}{'shares' if series == STOCK else market.books[series].name}"
         for series, ratio in strategy.terms
     )
 
