@@ -26,6 +26,15 @@ from strikebook.sim.text_file import read_text
 
 VERSION = 1
 MOST_BYTES = 2**20
+SLIPS = {
+    "[\u2018\u2019\u201c\u201d]": "curly quotation marks must be straight",
+    "[\u00a0\u2000-\u200b\u202f\u3000]": "a special space must be a plain one",
+    r"= *[0-9]+,[0-9]": "a number takes a decimal point, and _ between thousands",
+    r"= *(True|False|TRUE|FALSE)\b": "true and false are in lower case",
+    r"= *(?!true|false)([A-Za-z]|[0-9.]+[a-z/])": "text and durations need quotation marks",
+    r"^[\w.]+ *:": "a key and its value are joined by =",
+}
+"""What a line that is not TOML may match, and the likely cause."""
 
 Shards = Annotated[int, Meta(ge=1, le=64)]
 Moment = Annotated[Duration, Meta(ge=0, le=24 * 3600 * SECOND)]
@@ -124,8 +133,9 @@ def load(name: str) -> Config:
         path = ready.get(name.removesuffix(".toml"), name)
         if path == name and not Path(name).exists():
             raise BadInput(f"{name}: no such file; ready-made configurations: {', '.join(ready)}")
+    text = read_text(path, MOST_BYTES)
     try:
-        document = tomllib.loads(read_text(path, MOST_BYTES), parse_float=Decimal)
+        document = tomllib.loads(text, parse_float=Decimal)
         version = document.get("version", VERSION)
         if isinstance(version, int) and version > VERSION:
             raise ValueError(
@@ -134,5 +144,15 @@ def load(name: str) -> Config:
         return values.override(Config(), document)
     except RecursionError:
         raise BadInput(f"{path}: nested too deeply") from None
+    except tomllib.TOMLDecodeError as error:
+        raise BadInput(f"{path}: {error}{_diagnose(text, str(error))}") from None
     except ValueError as error:
         raise BadInput(f"{path}: {error}") from None
+
+
+def _diagnose(text: str, complaint: str) -> str:
+    """The parser names only a place, and some causes cannot be seen there."""
+    place = re.search(r"at line ([0-9]+)", complaint)
+    line = text.split("\n")[int(place[1]) - 1 if place else -1].partition("#")[0][:200].strip(" ")
+    cause = next((cause for pattern, cause in SLIPS.items() if re.search(pattern, line)), None)
+    return f": {cause}, in {values.quoted(line)}" if cause else ""

@@ -13,6 +13,8 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+FENCE = re.compile(r"^```[\w-]*[ \t]*$", re.MULTILINE)
+"""It comes along with text that is copied out of Markdown."""
 
 
 def read_text(path: str, most_bytes: int) -> str:
@@ -28,8 +30,17 @@ def read_text(path: str, most_bytes: int) -> str:
         raise BadInput(f"{path}: this is a workbook or an archive; save or unpack it as text")
     text = _decode(data)
     if text is None or "\0" in text:
-        raise BadInput(f"{path}: this is not a text file in any known encoding")
-    return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").removesuffix("\x1a"))
+        raise BadInput(f"{path}: this is not a text file in any known encoding{_locate_nul(data)}")
+    text = re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").removesuffix("\x1a"))
+    return FENCE.sub("", text) if "```" in text else text
+
+
+def _locate_nul(data: bytes) -> str:
+    """Unless they are so many that the file is binary, or in a wide encoding."""
+    if not 0 < data.count(0) <= len(data) // 20:
+        return ""
+    line = data.count(b"\n", 0, data.index(0)) + 1
+    return f"; line {line} holds a NUL byte"
 
 
 def _decode(data: bytes) -> str | None:

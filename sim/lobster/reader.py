@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 from strikebook.cluster.errors import BadInput
 from strikebook.engine.prices import BUY, DOLLAR, MAX_QTY, SELL
-from strikebook.sim.text_file import MARKS
+from strikebook.sim.text_file import FENCE, MARKS
 from strikebook.sim.values import quoted
 
 ADD, REDUCE, DELETE, EXECUTE, HIDDEN, CROSS, HALT = range(1, 8)
@@ -20,6 +21,10 @@ PRICE_UNIT = DOLLAR // 10_000
 LONGEST_LINE = 4_096
 SECONDS = re.compile(r"[0-9]{1,5}([.,][0-9]{0,20})?([eE]\+?0?[0-4])?")
 WHOLE = re.compile(r"([-+]?[0-9]{1,18})(\.0)?")
+PLAIN_LINE = re.compile(r"[0-9]+\.[0-9]+(,-?[0-9]+){5}\n")
+DECIMAL_MARK = re.compile(r"(?:[0-9]{4,5}|[0-9]{1,2}[ ',.][0-9]{3})([.,])[0-9]+")
+GROUPED = re.compile(r"[1-9][0-9]{0,2}([ ',.])[0-9]{3}(\1[0-9]{3})*(?!\1)([.,][0-9]*)?")
+NEGATIVE = re.compile(r"\(([0-9]+)\)|([0-9]+)-")
 
 
 class Row(NamedTuple):
@@ -32,13 +37,35 @@ class Row(NamedTuple):
     """Of the resting order."""
 
 
+class Formats:
+    """What a spreadsheet does to numbers. The times show which mark is the decimal one."""
+
+    def __init__(self) -> None:
+        self.decimal_mark = ""
+
+    def undo(self, cells: list[str]) -> list[str]:
+        if cells and (time := DECIMAL_MARK.fullmatch(cells[0])):
+            self.decimal_mark = time[1]
+        return [self._plain(cell) for cell in cells]
+
+    def _plain(self, cell: str) -> str:
+        if negative := NEGATIVE.fullmatch(cell):
+            return f"-{negative[1] or negative[2]}"
+        grouped = GROUPED.fullmatch(cell)
+        if grouped and self.decimal_mark not in ("", grouped[1]):
+            return cell.replace(grouped[1], "")
+        return cell
+
+
 def read_rows(path: str) -> Iterator[Row]:
     number = 0
     try:
         with Path(path).open("rb") as file:
             latest, has_rows = Decimal(0), False
+            formats = Formats()
             for number, line in enumerate(_lines(file), 1):
-                cells = _cells(line)
+                is_plain = PLAIN_LINE.fullmatch(line)
+                cells = line[:-1].split(",") if is_plain else formats.undo(_cells(line))
                 if cells and (has_rows or not _is_header(cells)):
                     latest, has_rows = _time(cells, latest), True
                     yield _row(number, cells)
@@ -61,7 +88,8 @@ def _lines(file: io.BufferedReader) -> Iterator[str]:
 def _cells(line: str) -> list[str]:
     if "\0" in line or len(line) == LONGEST_LINE:
         raise ValueError("this is not a line of text; save the file as UTF-8")
-    line = line.strip("\ufeff\x1a\r\n ")
+    line = unicodedata.normalize("NFKC", line).replace("\u2212", "-")
+    line = FENCE.sub("", line.strip("\ufeff\x1a\r\n "))
     delimiter = next((mark for mark in ";\t|" if mark in line), ",")
     cells = [cell.strip() for cell in chain(*csv.reader([line], delimiter=delimiter))]
     while cells and not cells[-1]:

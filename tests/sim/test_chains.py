@@ -43,6 +43,7 @@ FORMS = {
     "UTF-16": CBOE.encode("utf-16"),
     "UTF-16 without a mark": PLAIN.encode("utf-16-be"),
     "a Windows code page": ("Cha\xeene d'options \u2013 XYZ\n\n" + PLAIN).encode("cp1252"),
+    "copied out of Markdown": f"```csv\n{PLAIN}```\n",
     "tabs": PLAIN.replace(",", "\t"),
     "semicolons and decimal commas": "sep=;\n" + PLAIN.replace(",", ";").replace(".", ","),
     "dollars and thousands": PLAIN.replace("1014.50", '"$1,014.50"').replace("1250", '"1,250"'),

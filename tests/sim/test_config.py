@@ -57,3 +57,23 @@ def test_a_bad_configuration_is_refused_with_its_cause(refusal, file, text, mess
     said = refusal("stress", path)
     assert said.startswith(path)
     assert message in said
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("rules.ticks = \u201cpenny\u201d", "curly quotation marks"),
+        ("run.seed =\u00a05", "a special space"),
+        ("run.messages = 20,000", "_ between thousands"),
+        ("market.groups = True", "lower case"),
+        ("market.round = 100ms", "need quotation marks"),
+        ("run.seed: 5", "joined by ="),
+        ("run.seed = 5 # \0", "line 2 holds a NUL byte"),
+    ],
+)
+def test_a_slip_in_typing_is_named(refusal, file, line, cause):
+    assert cause in refusal("stress", file(f"version = 1\n{line}\n"))
+
+
+def test_a_markdown_fence_is_passed_over(file):
+    assert config.load(file("```toml\nrun.seed = 5\n```\n")).run.seed == 5

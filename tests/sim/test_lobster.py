@@ -1,4 +1,5 @@
 import json
+from decimal import Decimal
 
 import pytest
 
@@ -26,6 +27,12 @@ def written(tmp_path, text, encoding="utf-8"):
     path = tmp_path / "XYZ_2027-01-04_message_1.csv"
     path.write_bytes(text.encode(encoding))
     return str(path)
+
+
+def with_thousands(separator, decimal_mark):
+    marks = str.maketrans({",": separator, ".": decimal_mark})
+    rows = (";".join(f"{Decimal(cell):,}" for cell in row.split(",")) for row in ROWS.split())
+    return "\n".join(rows).translate(marks)
 
 
 def test_a_replay_counts_the_executions_that_meet_the_same_order(cli, tmp_path):
@@ -56,6 +63,13 @@ def test_a_replay_counts_the_executions_that_meet_the_same_order(cli, tmp_path):
         (ROWS.replace(",", ";").replace(".", ","), "utf-8"),
         (ROWS.replace("\n", ",null\n\n"), "utf-8"),
         ("Time,Type,Order ID,Size,Price,Direction\n" + ROWS, "utf-8"),
+        (f"```csv\n{ROWS}```\n", "utf-8"),
+        (ROWS.replace("-1", "\u22121"), "utf-8"),
+        (ROWS.replace("-1", "(1)"), "utf-8"),
+        (ROWS.replace("-1", "1-"), "utf-8"),
+        (with_thousands(",", "."), "utf-8"),
+        (with_thousands(".", ","), "utf-8"),
+        (with_thousands("\u00a0", ","), "utf-8"),
     ],
 )
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
@@ -70,6 +84,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
         ("34202,1,20,1O0,100000,1", 'size "1O0" is not a whole number'),
         ("34202,1,20,100,10.00,1", "price"),
         ("34202,1,20,100,100050,1", "price 100050 is not a valid price"),
+        ("34202.5,1,20,1.000,100000,1", 'size "1.000" is not a whole number'),
         ("34202,9,20,100,100000,1", "type 9"),
         ("34202,1,20,100,100000,0", "direction 0"),
         ("34202,1,20,100", "4 columns"),
