@@ -2,9 +2,12 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 SOURCES := pyproject.toml setup.py $(shell find -L strikebook -name '*.py' -o -name '*.toml' -o -name '*.xml' -o -name '*.txt' \
-	-o -name '*.html' -o -name '*.css' -o -name '*.js' -o -name '*.svg')
+	-o -name '*.html' -o -name '*.css' -o -name '*.js' -o -name '*.svg' -o -name '*.md')
+LOCK := requirements.lock
+# The lock binds the build's own requirements too. Which variable does that depends on pip's version.
+PIP_INSTALL := PIP_CONSTRAINT=$(LOCK) PIP_BUILD_CONSTRAINT=$(LOCK) $(BIN)/python -m pip install --quiet
 
-.PHONY: demo test test-source test-installed lint bench install clean
+.PHONY: demo test test-source test-installed test-readme test-packaging lint bench install lock clean
 
 demo: install
 	$(BIN)/strikebook stress
@@ -19,6 +22,13 @@ test-source: lint
 
 test-installed: $(VENV)/.dev install
 	$(BIN)/python -m pytest tests/cli -p no:cacheprovider
+
+test-readme: $(VENV)/.dev install
+	$(BIN)/python -m pytest tests/release/readme.py -p no:cacheprovider
+
+# Installs the last commit four times, and compiles it twice. `ONLY=interpreted` is the quick half.
+test-packaging: $(VENV)/.dev
+	$(BIN)/python -m pytest tests/release/installs.py -p no:cacheprovider -k "$(ONLY)"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -35,20 +45,27 @@ bench: install
 
 install: $(VENV)/.installed
 
+# Keeps each pin that pyproject.toml still allows. `UPGRADE=1` takes the newest of everything.
+lock: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet 'uv>=0.9,<1'
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \
+		--no-annotate --custom-compile-command 'make lock' $(if $(UPGRADE),--upgrade) -o $(LOCK)
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: $(SOURCES) | $(BIN)/python
+$(VENV)/.installed: $(SOURCES) $(LOCK) | $(BIN)/python
 	@echo "Installing and compiling, which takes a few minutes..."
 	@rm -rf build
-	$(BIN)/python -m pip install --quiet .
+	$(PIP_INSTALL) .
 	@$(BIN)/strikebook --version
 	@touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet $$($(BIN)/python -c 'import tomllib; \
+$(VENV)/.dev: pyproject.toml $(LOCK) | $(BIN)/python
+	@$(BIN)/python -c 'import tomllib; \
 		project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
-		print(*project["dependencies"], *project["optional-dependencies"]["dev"])')
+		print(*project["dependencies"], *project["optional-dependencies"]["dev"], sep="\n")' > $@.txt
+	$(PIP_INSTALL) --requirement $@.txt
 	@touch $@
 
 clean:

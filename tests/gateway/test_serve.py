@@ -7,12 +7,12 @@ import signal
 import subprocess
 
 import psutil
+import pytest
 
 from strikebook.gateway.fix.dictionary import MESSAGES
 from strikebook.gateway.fix.session import ADMIN
 from tests.cli.processes import ROOT, SOURCE, finish, kill, summary_of, survivors
 from tests.gateway.fix_peer import EXCHANGE, leg, order, pick, series
-from tests.gateway.quickfix_peer import QuickFix
 
 BRK, FAST, STOCKS, COPY = "BRK EMERALD", "FAST EMERALD", "BRK PEARL", "BRK EMERALD-DROP"
 FEED_PORT = 20_000 + os.getpid() % 600 * 16
@@ -84,6 +84,9 @@ def trade_every_type(client, data):
 
 
 def test_quickfix_trades_every_type_through_both_kills_and_a_restart(tmp_path):
+    pytest.importorskip("quickfix")
+    from tests.gateway.quickfix_peer import QuickFix
+
     data = tmp_path / "data"
     (tmp_path / "a.scn").write_text(EXCHANGE)
     with contextlib.ExitStack() as stack:
