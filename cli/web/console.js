@@ -60,9 +60,9 @@ function showState(state) {
   main.hidden = false;
   showCluster(state, query);
   showMarket(state);
-  // From now on the choice is fixed, so that the ladder does not wander with the money.
+  // Once it trades the choice is fixed, so that the ladder does not wander with the money.
   const view = state.chosen?.detail?.view;
-  if (view) Object.assign(query, { machine: state.chosen.name, expiry: view.expiry, series: view.ladder?.series ?? -1 });
+  if (view?.tape.length) Object.assign(query, { machine: state.chosen.name, expiry: view.expiry, series: view.ladder?.series ?? -1 });
 }
 
 function showRun({ phase, share, note, pace, cluster }) {

@@ -12,6 +12,8 @@ export function showMarket({ classes, found, chosen }) {
   showChosen(chosen);
   const market = document.getElementById("market");
   market.classList.toggle("stale", !chosen.detail);
+  if (chosen.detail) market.dataset.machine = chosen.name;
+  market.classList.toggle("other", market.dataset.machine !== chosen.name);
   if (!chosen.detail) return;
   const { view, members, triggers } = chosen.detail;
   market.classList.toggle("stock", chosen.venue === "pearl");
@@ -71,7 +73,7 @@ function showChosen({ name, symbol, venue, trading, primary, standby, destinatio
   );
 }
 
-function showChain({ chain, expiries, expiry, ladder }, { name, venue }) {
+function showChain({ chain, expiries, expiry, ladder, tape }, { name, venue }) {
   show("expiries", expiries.map((day) => h("button.tab", chooses({ expiry: day, series: -1 }, day === expiry), day || "undated")));
   const half = (option) => {
     if (!option) return h("td", { colspan: 6 });
@@ -90,8 +92,9 @@ function showChain({ chain, expiries, expiry, ladder }, { name, venue }) {
   show("chain", rows.length ? grid : nothing("No series is listed."));
   const box = document.getElementById("chain");
   const current = box.querySelector("[aria-current]");
-  if (current && centred !== name + expiry) {
-    centred = name + expiry;
+  const subject = `${name} ${expiry} ${tape.length > 0}`;
+  if (current && centred !== subject) {
+    centred = subject;
     box.scrollTop = current.offsetTop - box.clientHeight / 2;
   }
 }
@@ -108,7 +111,7 @@ function showLadder(ladder, isStock) {
     cell(qty ? count(qty) : ""),
     [entries, ...(isStock ? [] : [customer]), hidden, away].map((number) => cell(number ? count(number) : "", "dim")),
   );
-  const market = (field) => `${ladder.bid[field] || "–"} × ${ladder.ask[field] || "–"}`;
+  const market = (field) => (ladder.bid[field] || ladder.ask[field] ? `${ladder.bid[field] || "–"} × ${ladder.ask[field] || "–"}` : "none");
   const headings = ["Price", "", "Size", "No.", ...(isStock ? [] : ["Cust."]), "Unseen", "Away"];
   const inside = h("td", { colspan: headings.length }, "Here ", h("b", null, market("price")), " · NBBO ", h("b", null, market("national")));
   show("ladder", table(headings, [ladder.asks.map(row("ask")).reverse(), h("tr.spread", null, inside), ladder.bids.map(row("bid"))]));
@@ -139,7 +142,7 @@ function showAuctions(auctions) {
 }
 
 function showRisk(makers, triggers, members) {
-  const standing = (block) => words(block ? badge(block, "bad", block) : badge("clear", "good"), "name");
+  const standing = (block) => words(block ? badge("blocked", "bad", block) : badge("clear", "good"));
   const makerRows = makers.map(({ name, role, sides, counted, block }) => h(
     "tr",
     null,

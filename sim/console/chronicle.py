@@ -9,6 +9,8 @@ from msgspec import Struct
 from strikebook.sim.console.survey import Survey, some_of
 
 MOST_ENTRIES = 60
+FEW_CLASSES = 100
+"""Among more, routine halts would crowd all else out, so only the exchange's own are noted."""
 
 Tone = Literal["action", "bad", "warn", "good"]
 
@@ -44,7 +46,8 @@ class Chronicle:
                 changes["warn", "New epoch"].append(name)
         for name, listing in after.classes.items():
             state, was = listing.trading.state, before.classes[name].trading.state
-            if state != was and "unknown" not in (state, was):
+            is_of_note = len(after.classes) <= FEW_CLASSES or listing.trading.is_manual
+            if is_of_note and state != was and "unknown" not in (state, was):
                 changes["good" if state == "open" else "warn", state.capitalize()].append(name)
         for (tone, what), names in changes.items():
             self.note(tone, f"{what}: {some_of(names)}")
