@@ -42,6 +42,7 @@ bench: install
 	$(BIN)/python benchmarks/gateway.py
 	$(BIN)/python benchmarks/failover.py
 	$(BIN)/python benchmarks/overshoot.py
+	$(BIN)/python benchmarks/console.py
 
 install: $(VENV)/.installed
 

@@ -7,8 +7,8 @@ from tests.cli.processes import INSTALLED
 from tests.console.rig import fetch
 
 
-def test_it_serves_its_page_and_reads_each_venue_on_ray():
-    words = ["stress", "watch", "--classes", "1", "--nodes", "1", "--messages", "20000"]
+def test_it_serves_its_page_and_reads_each_venue():
+    words = ["stress", "watch", "--classes", "1", "--runtime", "local", "--messages", "20000"]
     command = [*INSTALLED, *words, "--pace", "0.1", "--log-json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as job:
         try:

@@ -40,11 +40,12 @@ order o1 {MARKUP} buy 4 C50 1.10
 """
 
 
-def run_market(watcher, rounds, out=None):
+def run_market(watcher, rounds, out=None, **market):
     """One class on three venues and three nodes."""
     changes = {
         "run": {"classes": 1, "messages": 3 * 4 * rounds},
-        "market": {"round_messages": 4, "expiries": 2, "strikes": 3, "listing_rules": False},
+        "market": {"round_messages": 4, "expiries": 2, "strikes": 3, "listing_rules": False}
+        | market,
     }
     config = values.override(load("watch"), changes)
     return stress(config, choose_classes(config, [], 1), Site("local", out=out), watcher)

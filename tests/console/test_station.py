@@ -1,5 +1,8 @@
 """What the console reads and does, without HTTP. Expected values are model-derived."""
 
+import pickle
+from decimal import Decimal
+
 import pytest
 from msgspec import to_builtins
 
@@ -20,6 +23,10 @@ def read(station, **query):
     return to_builtins(full_state(station, Query(**query)))
 
 
+def pickled(thing):
+    return pickle.loads(pickle.dumps(thing))
+
+
 class Scripted(Station):
     """Takes a step of its script at each poll, and is paced on virtual time alone."""
 
@@ -34,7 +41,12 @@ class Scripted(Station):
 
 @pytest.fixture(scope="module")
 def live():
-    return live_station()
+    """Its readers and their results are pickled, as on Ray."""
+    station = live_station()
+    runtime = station.controls.runtime
+    look = runtime.look
+    runtime.look = lambda *arguments: pickled(look(*pickled(arguments)))
+    return station
 
 
 def test_an_option_is_shown_beside_the_nbbo(live):
@@ -87,6 +99,23 @@ def test_a_live_class_is_halted_through_the_gateway():
     assert [found["name"] for found in read(station, find="halted")["classes"]] == [
         "emerald.class.XYZ"
     ]
+
+
+def test_auctions_and_a_halts_purge_are_seen():
+    kinds, blocks = set(), set()
+
+    def look(station):
+        for step in range(400):
+            view = read(station)["chosen"]["detail"]["view"]
+            kinds.update(auction["kind"] for auction in view["auctions"])
+            blocks.update(maker["block"] for maker in view["makers"])
+            if step == 150:
+                perform(station, Action("halt", CLASSES[0]))
+            yield
+
+    run_market(Scripted(look, 1), 80, paired_share=1, order_share=Decimal("0.3"))
+    assert "PRIME" in kinds
+    assert any("halt" in block for block in blocks)
 
 
 def test_reading_changes_nothing():
