@@ -22,7 +22,7 @@ from strikebook.engine.inputs import NewOrder, Tick
 from strikebook.engine.message import Message
 from strikebook.engine.option_class import OptionClass
 from strikebook.engine.rulebook import RULEBOOKS
-from strikebook.engine.stored import StoredClass
+from strikebook.engine.stored import StoredClass3
 from strikebook.engine.strategies.messages import StockOrder
 from strikebook.routing.messages import AwayReport, RoutedIn
 
@@ -86,7 +86,7 @@ class ClassActor(Machine):
         return msgpack.encode(snapshot.save(self.engine))
 
     def restore(self, saved: bytes) -> None:
-        snapshot.restore(self.engine, msgpack.decode(saved, type=StoredClass))
+        snapshot.restore(self.engine, msgpack.decode(saved, type=StoredClass3))
 
     def _address_for(self, notice: Message) -> str:
         if isinstance(notice, OrderState):

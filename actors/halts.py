@@ -106,14 +106,23 @@ class Halts(RecordMachine):
             classes = [self.directory.option_class(symbol) for symbol in state.classes]
             state.surveys.handle(message, classes, self.directory.control, out)
         elif isinstance(message, AddClass):
-            new = Status(message.late_close, calendar.session_of(out.now))
-            state.classes.setdefault(message.symbol, new).late_close = message.late_close
-            if state.breaker.ends_at:
-                self._change(message.symbol, "breaker", True, out)
+            self._add_class(message, out)
         elif isinstance(message, Configure):
             state.settings = message.settings
         elif not isinstance(message, Tick):
             super().handle(source, message, out)
+
+    def _add_class(self, listing: AddClass, out: Outbox) -> None:
+        """One that is listed between the close and the pre-opening starts closed."""
+        new = Status(listing.late_close, calendar.session_of(out.now))
+        status = self.state.classes.setdefault(listing.symbol, new)
+        status.late_close = listing.late_close
+        is_night = out.now < calendar.moment(new.session, calendar.PRE_OPENING)
+        if status is new and is_night and self.directory.edition >= 3:
+            status.phase = "closed"
+            out.send(self.directory.option_class(listing.symbol), CloseDay(new.session.isoformat()))
+        if self.state.breaker.ends_at:
+            self._change(listing.symbol, "breaker", True, out)
 
     def _hear(self, news: Underlying, out: Outbox) -> None:
         symbol, status = news.symbol, self.state.classes[news.symbol]
@@ -127,8 +136,7 @@ class Halts(RecordMachine):
             if status.phase != "closed" and not status.stock_opened_at:
                 status.stock_opened_at = out.now
                 if status.notice and not status.causes and self.directory.edition >= 2:
-                    notice = AnnounceResumption(self._opens_at(status))
-                    out.send(self.directory.option_class(symbol), notice)
+                    self._announce_late(symbol, status, out)
             for cause in ("halt", "pause"):
                 self._change(symbol, cause, False, out)
         # Rule 530(b): a halt or pause ends a limit state too.
@@ -139,6 +147,16 @@ class Halts(RecordMachine):
         ):
             status.in_limit_state = is_limited
             out.send(self.directory.option_class(symbol), LimitState(is_limited))
+
+    def _announce_late(self, symbol: str, status: Status, out: Outbox) -> None:
+        """A halt that ended before the stock opened gets its whole notice from now.
+
+        The day after a level 3 breaker opens as any other.
+        """
+        ended_today = status.notice_ends_at > calendar.moment(status.session, calendar.OPENING)
+        if self.directory.edition >= 3 and (ended_today or status.notice == MANUAL_NOTICE):
+            status.notice_ends_at = out.now + status.notice
+        out.send(self.directory.option_class(symbol), AnnounceResumption(self._opens_at(status)))
 
     def _change(self, symbol: str, cause: str, halted: bool, out: Outbox, since: int = 0) -> None:
         status = self.state.classes[symbol]

@@ -24,7 +24,14 @@ from strikebook.actors.used_ids import UsedIds, claim
 from strikebook.engine import reasons
 from strikebook.engine.events import Accepted, OrderState, Rejected
 from strikebook.engine.floor.messages import FloorTrade
-from strikebook.engine.inputs import CancelAll, CancelOrder, NewOrder, PairedOrder, ReplaceOrder
+from strikebook.engine.inputs import (
+    CancelAll,
+    CancelOrder,
+    CancelReplaced,
+    NewOrder,
+    PairedOrder,
+    ReplaceOrder,
+)
 from strikebook.engine.message import Message
 from strikebook.engine.prices import SECOND
 from strikebook.engine.reasons import Reason
@@ -110,7 +117,8 @@ class OrderMonitor(RecordMachine):
             size = order.size if request.qty is None else request.qty * (order.weight or 1)
             is_reduction = request.price is None and size < order.size
             reason = (
-                self._check_give_up(request.member, "" if is_reduction else order.give_up, out)
+                self._check_replace_in_block(account, request, size, out)
+                or self._check_give_up(request.member, "" if is_reduction else order.give_up, out)
                 or self._check_message_rate(request.member, out)
                 or account.resize(request.id, request.qty)
             )
@@ -160,6 +168,19 @@ class OrderMonitor(RecordMachine):
         if account.is_engaged or (account.group and state.accounts[account.group].is_engaged):
             return reasons.RATE_MONITOR
         return None
+
+    def _check_replace_in_block(
+        self, account: Account, request: ReplaceOrder, size: int, out: Outbox
+    ) -> Reason | None:
+        """A blocked member may lower a size. Of any other replace, only the cancel acts."""
+        order = account.orders[request.id]
+        only_lowers = request.price is None and size < min((order.size, *order.replaces))
+        if only_lowers or self.directory.edition < 3:
+            return None
+        if block := self._check_standing(account, order.symbol):
+            cancel = CancelReplaced(request.member, request.id, block.text, block.rule)
+            out.send(self.state.classes[order.symbol], cancel)
+        return block
 
     def _check_broker(self, trade: FloorTrade) -> Reason | None:
         if trade.member not in self.state.accounts:

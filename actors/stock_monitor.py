@@ -97,6 +97,9 @@ class StockMonitor(RecordMachine):
         member = self.state.members.get(request.member)
         if member is None or request.id not in member.stocks:
             return reasons.UNKNOWN_ORDER
+        is_blocked = out.now < member.blocked_until and self.directory.edition >= 3
+        if is_blocked and isinstance(request, ReplaceOrder):
+            return reasons.MEMBER_BLOCKED
         if type(request) is ReplaceOrder:
             request = ReplaceStockOrder(*astuple(request))
         if isinstance(request, ReplaceStockOrder) and (risk := member.risk):

@@ -20,14 +20,20 @@ class Allocation:
     def __init__(self, settings: ClassSettings) -> None:
         self.rewards_turner = False
         self.quote_width: int = settings.quote_width
+        self.least_size = 0
         self.in_limit_state = False
 
     def is_priority_quote(self, entry: Entry) -> bool:
-        """Rules 517(b)(1) and 530(g)(2): two-sided and of valid width at the time of execution."""
+        """Rules 517(b)(1) and 530(g)(2): two-sided, of valid width, and entered in full size."""
         if not isinstance(entry, Quote):
             return False
-        width = -(entry.limit + entry.twin.limit)
-        return self.in_limit_state or (entry.twin.qty > 0 and width <= self.quote_width)
+        twin = entry.twin
+        return self.in_limit_state or (
+            twin.qty > 0
+            and -(entry.limit + twin.limit) <= self.quote_width
+            and entry.size >= self.least_size
+            and twin.size >= self.least_size
+        )
 
     def share(self, qty: int, entries: list[Entry]) -> list[Share]:
         """Share out a quantity among entries in time order, with no entitlement."""

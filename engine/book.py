@@ -6,6 +6,7 @@ from typing import Final
 
 from strikebook.engine.away import AwaySide
 from strikebook.engine.band import Band
+from strikebook.engine.noted import Noted
 from strikebook.engine.prices import BUY, NO_RANK, OUT_OF_REACH, SELL, slot_of
 from strikebook.engine.reasons import Reason
 
@@ -373,12 +374,16 @@ class Order(Entry):
         self.is_attributable = False
         self.is_capped = False
         """Whether it was priced above a put's greatest value."""
+        self.capped_from = 0
+        """That price, from edition 3."""
         self.has_override = False
         self.directed = ""
         self.protect_mpvs = 0
         self.sell_threshold = 0
         self.last_price = 0
         """Of its latest trade or route; 0 before the first."""
+        self.met: Noted | None = None
+        """Rule 521(b): the market in which it began to trade or route."""
         self.filled = 0
         self.weight = 1
         """The contracts in one unit of its size."""

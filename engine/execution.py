@@ -35,7 +35,9 @@ def take(market: Market, entry: Entry) -> None:
     nbbo = -opposite.national_best()
     ignores_away = isinstance(entry, Order) and entry.is_iso
     isos: list[Iso] = []
-    if -opposite.best <= bound:
+    if isinstance(entry, Order) and market.edition >= 3:
+        _note_first_market(market, entry, bound)
+    elif -opposite.best <= bound:
         market.log.note_market(opposite.book, market.now)
     while entry.qty:
         here = -opposite.best
@@ -47,6 +49,18 @@ def take(market: Market, entry: Entry) -> None:
         else:
             break
     _send_sweep(market, entry, isos)
+
+
+def _note_first_market(market: Market, order: Order, bound: int) -> None:
+    """Rule 521(b): one NBBO judges all the prices of an order, across routes and repricing."""
+    opposite = order.home.opposite
+    here, away = -opposite.best, -opposite.away.best
+    trades = here <= bound and (here <= away or order.is_iso)
+    if order.met is not None and order.received > market.stopped_at:
+        market.log.noted = order.met
+    elif trades or (away <= bound and order.is_routable):
+        market.log.note_market(opposite.book, market.now)
+        order.met = market.log.noted
 
 
 def execute(

@@ -108,6 +108,15 @@ class CancelAll(Message):
     rule: str
 
 
+class CancelReplaced(Message):
+    """Rules 519A and 519C: the half of a blocked member's replace that still acts."""
+
+    member: str
+    id: str
+    reason: str
+    rule: str
+
+
 class PullQuotes(Message):
     """Rules 519C and 612.02: remove a maker's quotes, and refuse more until it re-enters."""
 

@@ -73,6 +73,7 @@ class Market:
         self.ticks = TICKS[settings.ticks]
         self.allocation = self.rulebook.allocation(settings, self.makers)
         self.allocation.in_limit_state = self.in_limit_state
+        self.allocation.least_size = settings.min_quote_size if self.edition >= 3 else 0
         self.quote_width = settings.quote_width
         self.makes_derived = settings.derived_orders and self.rulebook.has_legging
         self.runs_auctions = settings.complex_auctions and self.rulebook.has_auctions
@@ -84,6 +85,7 @@ class Market:
     def set_edition(self, edition: int) -> None:
         self.edition = edition
         self.log.spares_customers = edition >= 2
+        self.configure(self.settings)
 
     def set_limit_state(self, is_on: bool) -> None:
         self.in_limit_state = self.allocation.in_limit_state = is_on

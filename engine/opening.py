@@ -12,6 +12,7 @@ from strikebook.engine.allocation import Share, give, pairs
 from strikebook.engine.book import AT_LIMIT, Book, BookSide, Entry, Order
 from strikebook.engine.events import Imbalance, Opened
 from strikebook.engine.execution import protection_steps, route_up_to, trade
+from strikebook.engine.maker_totals import share_by_maker
 from strikebook.engine.managed_interest import work
 from strikebook.engine.market import OPEN, Market, OpeningTimer
 from strikebook.engine.opening_price import (
@@ -210,7 +211,10 @@ def _shares(market: Market, interest: Interest, qty: int) -> list[Share]:
     for entry in due:
         qty -= give(entry, qty, "", shares)
     at_price = [e for e in side.entries() if e.limit == interest.rank and not is_market_order(e)]
-    return shares + market.allocation.share(qty, sorted(at_price, key=lambda entry: entry.stamp))
+    at_price.sort(key=lambda entry: entry.stamp)
+    if market.edition >= 3 and market.settings.allocation != "price-time":
+        return shares + share_by_maker(market.allocation, qty, at_price)
+    return shares + market.allocation.share(qty, at_price)
 
 
 def _is_worthless(market: Market, book: Book) -> bool:

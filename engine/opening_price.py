@@ -84,20 +84,34 @@ def best_outcome(market: Market, book: Book, low: int, high: int) -> Outcome:
 
     Failing that, the most contracts, at the price that is best for the side that is short of them.
     """
-    ticks = market.ticks
     limits = [
         price_of(e.limit)
         for e in book.bids.entries() + book.asks.entries()
         if not is_market_order(e)
     ]
+    outcome = _best_between(market, book, low, high, limits)
+    if market.edition >= 3:
+        # Rule 503(f)(2)(vi): away size past the last limit here counts, where it trades more.
+        wider = _best_between(market, book, low, high, limits + _away_prices(book))
+        if wider.merit()[:3] > outcome.merit()[:3]:
+            return wider
+    return outcome
+
+
+def _away_prices(book: Book) -> list[int]:
+    return [
+        price_of(rank) for side in (book.bids, book.asks) for rank in side.away.ladder[RANK::RUNG]
+    ]
+
+
+def _best_between(market: Market, book: Book, low: int, high: int, limits: list[int]) -> Outcome:
+    """Within the range, and no further out than these prices."""
+    ticks = market.ticks
     low = ticks.above(max(max(low, min(min(limits), high)), 1) - 1)
     high = max(low, ticks.floor(min(high, max(limits))))
     # An outcome changes only at, or one step beside, some limit or away price.
-    edges = limits + [
-        price_of(rank) for side in (book.bids, book.asks) for rank in side.away.ladder[RANK::RUNG]
-    ]
     prices = {low, high}
-    for edge in edges:
+    for edge in limits + _away_prices(book):
         prices.update([ticks.floor(max(edge - 1, 0)), ticks.floor(edge), ticks.above(edge)])
     outcomes = [Outcome(book, price) for price in sorted(prices) if low <= price <= high]
     merit = max([outcome.merit() for outcome in outcomes])
@@ -107,7 +121,10 @@ def best_outcome(market: Market, book: Book, low: int, high: int) -> Outcome:
     if market.edition >= 2:
         # A limit that cannot trade within the range has no say in the midpoint.
         able = [price_of(e.limit) for e in _able(book.bids, low) + _able(book.asks, -high)]
-        best = [o for o in best if able and min(able) <= o.price <= max(able)] or best
+        within = [o for o in best if able and min(able) <= o.price <= max(able)]
+        if able and not within and market.edition >= 3:
+            return best[0] if best[0].price > max(able) else best[-1]
+        best = within or best
     middle = Outcome(book, ticks.above((best[0].price + best[-1].price + 1) // 2 - 1))
     return middle if middle.merit() == merit else best[0]
 

@@ -13,6 +13,7 @@ from strikebook.engine.inputs import (
     BulkQuote,
     CancelAll,
     CancelOrder,
+    CancelReplaced,
     CloseDay,
     Deviate,
     Equote,
@@ -164,6 +165,8 @@ class OptionClass:
             risk_controls.pull_quotes(self.orders, message)
         elif isinstance(message, CancelAll):
             risk_controls.cancel_orders(self.orders, message)
+        elif isinstance(message, CancelReplaced):
+            risk_controls.cancel_replaced(self.orders, message)
         elif isinstance(message, Throttle):
             self.market.makers[message.member].throttled_until = message.until
         else:

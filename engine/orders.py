@@ -291,6 +291,9 @@ class Orders:
         market = self.market
         market.receive(order)
         order.handling = AT_LIMIT
+        order.met = None
+        if order.limit > order.home.ceiling and not order.is_market and market.edition >= 3:
+            order.capped_from = order.limit
         order.limit = min(order.limit, order.home.ceiling)
         if hold_on_floor(market, order):
             return
@@ -343,7 +346,8 @@ class Orders:
         price = price_of(order.limit) if request.price is None else request.price
         terms.limit = rank_of(home.side, price)
         cut = order.size - terms.size
-        is_reduction = cut > 0 and terms.limit == order.limit and terms.is_market == order.is_market
+        is_same_price = terms.limit == order.limit or 0 < order.capped_from == terms.limit
+        is_reduction = cut > 0 and is_same_price and terms.is_market == order.is_market
         reason = None if is_reduction else self._check_terms(terms)
         if cut >= order.qty:
             reason = reasons.ALREADY_FILLED if terms.size > 0 else reasons.BAD_SIZE
@@ -362,6 +366,7 @@ class Orders:
         order.limit = terms.limit
         if request.price is not None:
             order.is_capped = order.limit > home.ceiling
+            order.capped_from = 0
         order.is_market = terms.is_market
         self._start(order)
 

@@ -41,5 +41,8 @@ class Pit:
         )
         if maker is None or not (is_response or isinstance(entry, Quote)):
             return False
+        is_equote = isinstance(entry, Order) and entry.is_equote
+        if is_equote and self.market.in_limit_state and self.market.edition >= 3:
+            return True  # Rule 530(g)(2)(i)
         quote = maker.quote_on(entry.home)
         return quote.qty > 0 and self.market.allocation.is_priority_quote(quote)

@@ -2,10 +2,17 @@
 
 from strikebook.engine import reasons
 from strikebook.engine.events import Accepted
-from strikebook.engine.inputs import CancelAll, PullQuotes, Reenter, ResetSides, SetArm
+from strikebook.engine.inputs import (
+    CancelAll,
+    CancelReplaced,
+    PullQuotes,
+    Reenter,
+    ResetSides,
+    SetArm,
+)
 from strikebook.engine.market import Market
 from strikebook.engine.message import name_of
-from strikebook.engine.orders import Orders
+from strikebook.engine.orders import Orders, key_of
 from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import purge, settle
 
@@ -40,6 +47,14 @@ def pull_quotes(orders: Orders, order: PullQuotes) -> None:
         orders.cancel_all(maker.name, ("aoc", "opg"), True, reason)
     for book in unsettled:
         settle(market, book)
+
+
+def cancel_replaced(orders: Orders, request: CancelReplaced) -> None:
+    """The order may have ended meanwhile. An auction's own orders are never cancelled."""
+    order = orders.open.get(key_of(request.member, request.id))
+    if order is not None and order.tif != "paired":
+        orders.end(order, Reason(request.rule, request.reason))
+        settle(orders.market, order.home.book)
 
 
 def cancel_orders(orders: Orders, order: CancelAll) -> None:

@@ -13,13 +13,13 @@ from strikebook.engine.uncrossing import uncross
 def settle(market: Market, book: Book, was_away_crossed: bool = False) -> None:
     """Rule 612(c): quotes stay firm for what had arrived, and are gone before anything else."""
     if market.tripped:
-        _engage_arm(market)
+        engage_arm(market)
     if book.managed and book.is_trading:
         if was_away_crossed and not book.is_away_crossed():
             uncross(market, book)
         reevaluate(market, book)
         if market.tripped:
-            _engage_arm(market)
+            engage_arm(market)
 
 
 def follow_away_markets(market: Market, book: Book, was_crossed: bool) -> None:
@@ -44,7 +44,7 @@ def purge(market: Market, maker: MarketMaker, reason: Reason) -> list[Book]:
     return unsettled
 
 
-def _engage_arm(market: Market) -> None:
+def engage_arm(market: Market) -> None:
     while market.tripped:
         makers = market.tripped
         market.tripped = []

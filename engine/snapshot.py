@@ -1,11 +1,14 @@
 """A class to its stored form and back. Equal states give equal records; stamps keep the queues."""
 
+from msgspec.structs import astuple
+
 from strikebook.engine.arm import Execution
 from strikebook.engine.auction import Auction
 from strikebook.engine.book import Book, BookSide, Entry, Order
 from strikebook.engine.inputs import ListSeries
 from strikebook.engine.market import Market, OpeningTimer
 from strikebook.engine.market_maker import MarketMaker
+from strikebook.engine.noted import Noted
 from strikebook.engine.option_class import OptionClass
 from strikebook.engine.orders import key_of
 from strikebook.engine.reasons import Reason
@@ -13,8 +16,10 @@ from strikebook.engine.stored import (
     StoredAuction,
     StoredBook,
     StoredClass,
+    StoredClass3,
     StoredEntry,
     StoredMaker,
+    StoredNoted,
     StoredOrder,
     StoredSide,
 )
@@ -27,7 +32,7 @@ def save(option_class: OptionClass) -> StoredClass:
     market = option_class.market
     auctions = list(market.auctions.values())
     auctions += [s.prime for s in market.strategies.by_number.values() if s.prime is not None]
-    return StoredClass(
+    common = StoredClass(
         market.settings,
         market.phase,
         market.in_limit_state,
@@ -48,9 +53,19 @@ def save(option_class: OptionClass) -> StoredClass:
         strategies.save(market),
         market.stopped_at,
     )
+    if market.edition < 3:
+        return common
+    stored = StoredClass3(*astuple(common))
+    for key, order in option_class.orders.open.items():
+        if order.capped_from:
+            stored.capped_from[key] = order.capped_from
+        met = order.met
+        if met is not None:
+            stored.met[key] = StoredNoted(met.bids, met.asks, met.is_wide, met.is_valid)
+    return stored
 
 
-def restore(option_class: OptionClass, stored: StoredClass) -> None:
+def restore(option_class: OptionClass, stored: StoredClass3) -> None:
     """Fill a new class."""
     market = option_class.market
     market.configure(stored.settings)
@@ -74,6 +89,12 @@ def restore(option_class: OptionClass, stored: StoredClass) -> None:
         strategies.restore(market, stored.strategies)
     for order in stored.orders:
         option_class.orders.open[key_of(order.member, order.id)] = _restore_order(market, order)
+    for key, price in stored.capped_from.items():
+        option_class.orders.open[key].capped_from = price
+    for key, noted in stored.met.items():
+        met = option_class.orders.open[key].met = Noted(noted.bids, noted.asks)
+        met.is_wide = noted.is_wide
+        met.is_valid = noted.is_valid
     for request in stored.held:
         option_class.orders.held[key_of(request.member, request.id)] = request
     for series, stage, due, repeats_left in stored.openings:

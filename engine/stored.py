@@ -146,3 +146,18 @@ class StoredClass(Record):
     log: list[LoggedTrade]
     strategies: StoredStrategies | None = None
     stopped_at: int = 0
+
+
+class StoredNoted(Record):
+    bids: list[tuple[int, str]]
+    asks: list[tuple[int, str]]
+    is_wide: bool
+    is_valid: bool
+
+
+class StoredClass3(StoredClass):
+    """From edition 3. Earlier runs go on storing the shorter form, whose digests they hold."""
+
+    capped_from: dict[str, int] = {}
+    met: dict[str, StoredNoted] = {}
+    """Both by the order's key."""

@@ -4,6 +4,7 @@ from collections import deque
 from typing import Final
 
 from strikebook.engine.book import PRIORITY_CUSTOMER, PUBLIC_CUSTOMER, Book, BookSide, Entry, Order
+from strikebook.engine.noted import Noted
 from strikebook.engine.price_tables import is_wide
 from strikebook.engine.prices import BUY, SECOND, price_of
 from strikebook.engine.stored import LoggedTrade, Party
@@ -11,16 +12,6 @@ from strikebook.engine.strategies.strategy import StandIn
 
 LOOK_BACK: Final = 10 * SECOND
 PARTIES: Final = 2
-
-
-class Noted:
-    """Rule 521(b): the NBBO just before some interest trades, at one price or more."""
-
-    def __init__(self, bids: list[tuple[int, str]], asks: list[tuple[int, str]]) -> None:
-        self.bids = bids
-        self.asks = asks
-        self.is_wide = False
-        self.is_valid = False
 
 
 class TradeLog:

@@ -7,7 +7,7 @@ from strikebook.engine.inputs import Deviate, Halt, StartOpening
 from strikebook.engine.managed_interest import work
 from strikebook.engine.market import CLOSED, OPEN, WAITING, Market
 from strikebook.engine.orders import Orders
-from strikebook.engine.settlement import purge
+from strikebook.engine.settlement import engage_arm, purge
 
 
 def halt(market: Market, orders: Orders, order: Halt) -> None:
@@ -25,6 +25,8 @@ def halt(market: Market, orders: Orders, order: Halt) -> None:
     market.strategies.stop(True, 0)
     market.tape.events.append(Halted(order.reason, order.rule))
     _stop(market, WAITING)
+    if market.edition >= 3:
+        engage_arm(market)  # for those auctions' trades, now that nothing more can trade
     for maker in [] if market.rulebook.treats_quotes_as_orders else list(market.makers.values()):
         purge(market, maker, reasons.PURGED_BY_HALT)
         if market.edition >= 2:

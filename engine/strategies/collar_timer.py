@@ -16,6 +16,12 @@ def start(market: Market, order: ComplexOrder) -> None:
         )
 
 
+def stop(strategy: Strategy) -> None:
+    """A halt or the close ends the timers, and leaves each collar where it is."""
+    for order in strategy.all_orders():
+        order.exposed_until = 0
+
+
 def advance(market: Market, strategy: Strategy) -> None:
     """Move on the collars whose time is up."""
     for order in strategy.all_orders():

@@ -95,6 +95,8 @@ class Desk(StrategyTable):
         for strategy in self.by_number.values():
             derived.withdraw_all(self.market, strategy)
             strategy.is_open = False
+            if self.market.edition >= 3:
+                collar_timer.stop(strategy)
         self.touch_all()
 
     def pull_quotes(self, member: str, reason: Reason) -> None:

@@ -43,7 +43,7 @@ def _write_venue(
     disk: FileDisk, plan: Plan, venue: Directory, folder: Path, watcher: Watcher
 ) -> list[Path]:
     paths = {name: folder / f"{name}.csv" for name in COLUMNS}
-    recorder = Recorder(venue.venue)
+    recorder = Recorder(venue.venue, venue.edition)
     recorder.clearing_numbers.update(CLEARING_NUMBERS)
     decode = packet_decoder().decode
     crowds = [plan.machines[venue.outside_of(symbol)] for symbol in conductor_of(plan).classes]

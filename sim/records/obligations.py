@@ -1,4 +1,4 @@
-"""Rules 603(b)(4) and 604(e): how much of the time each market maker quoted enough of a class."""
+"""Rules 603(b)(4) and 604(e): how much of the time each maker quoted enough of its series."""
 
 from datetime import date
 from typing import Final
@@ -12,6 +12,36 @@ SERIES_PERCENT: Final = {"plmm": 99, "lmm": 90, "rmm": 60, "mm": 75}
 """`mm` is any maker on Sapphire, by its Rule 605(d)."""
 TIME_PERCENT: Final = 90
 LONG_TERM_MONTHS: Final = 9
+
+
+class Stretch:
+    """A time in which one maker's quoting of one class stayed the same."""
+
+    def __init__(self, start: int, end: int, counts: tuple[int, int, int, int]) -> None:
+        self.start = start
+        self.end = end
+        self.counts = counts
+        """Of classes, series, quoted series, and classes that fall short on their own."""
+
+
+def time_together(role: str, stretches: list[Stretch]) -> tuple[int, int]:
+    """The time required and the time met, with the series of all these classes pooled.
+
+    Each moment counts once for every class that has a duty then.
+    """
+    changes = [(stretch.start, 1, stretch.counts) for stretch in stretches]
+    changes += [(stretch.end, -1, stretch.counts) for stretch in stretches]
+    required = met = since = classes = series = quoted = short = 0
+    for time, sign, counts in sorted(changes):
+        required += classes * (time - since)
+        if short == 0 or 100 * quoted >= series * SERIES_PERCENT[role]:
+            met += classes * (time - since)
+        since = time
+        classes += sign * counts[0]
+        series += sign * counts[1]
+        quoted += sign * counts[2]
+        short += sign * counts[3]
+    return required, met
 
 
 class Obligations:
@@ -29,8 +59,7 @@ class Obligations:
         self.late_series = 0
         """Rule 503(e)(5): those still unopened, and without the primary's quote, a minute in."""
         self.since = 0
-        self.required: dict[str, int] = {}
-        self.met: dict[str, int] = {}
+        self.stretches: dict[str, list[Stretch]] = {}
 
     def appoint(self, member: str, role: str) -> None:
         self.roles[member] = role if self.is_by_role else "mm"
@@ -68,9 +97,15 @@ class Obligations:
                 self.late_series += len(self._unquoted(member, waiting))
             series = every if role == "plmm" else near
             if series:
-                self.required[member] = self.required.get(member, 0) + elapsed
-                if self._is_enough(role, len(series), self._unquoted(member, series)):
-                    self.met[member] = self.met.get(member, 0) + elapsed
+                missing = self._unquoted(member, series)
+                is_short = not self._is_enough(role, len(series), missing)
+                counts = (1, len(series), len(series) - len(missing), int(is_short))
+                stretches = self.stretches.setdefault(member, [])
+                last = stretches[-1] if stretches else None
+                if last is not None and last.end == now - elapsed and last.counts == counts:
+                    last.end = now
+                else:
+                    stretches.append(Stretch(now - elapsed, now, counts))
 
     def _unquoted(self, member: str, series: list[int]) -> list[int]:
         quotes = self.audit.quotes.get(member)

@@ -4,6 +4,7 @@ from collections import Counter
 
 from strikebook.actors.messages import AddMaker
 from strikebook.engine import trading_calendar as calendar
+from strikebook.engine.edition import EDITION
 from strikebook.engine.events import Accepted, Adjusted, Booked, Fill, Nullified, Quoted
 from strikebook.engine.inputs import BulkQuote, ListClass
 from strikebook.engine.message import Message
@@ -14,7 +15,13 @@ from strikebook.sim.audit.venues import audit_for
 from strikebook.sim.printing import SIDES, Record, format_time
 from strikebook.sim.records import liquidity_takers
 from strikebook.sim.records.liquidity_takers import Arrival, LiquidityTakers
-from strikebook.sim.records.obligations import SERIES_PERCENT, TIME_PERCENT, Obligations
+from strikebook.sim.records.obligations import (
+    SERIES_PERCENT,
+    TIME_PERCENT,
+    Obligations,
+    Stretch,
+    time_together,
+)
 
 VOLUME_KEY = ("day", "symbol", "origin", "side", "position", "size")
 COLUMNS = {
@@ -32,8 +39,9 @@ COLUMNS = {
 
 
 class Recorder:
-    def __init__(self, venue: str) -> None:
+    def __init__(self, venue: str, edition: int = EDITION) -> None:
         self.venue = venue
+        self.edition = edition
         self.findings = Findings()
         self.firms = FirmAudit(self.findings)
         self.clearing_numbers: dict[str, str] = {}
@@ -68,14 +76,19 @@ class Recorder:
         """Rule 604(e) judges a maker on all its classes together, for each kind of appointment."""
         classes: Counter[tuple[str, str]] = Counter()
         required, met, late = classes.copy(), classes.copy(), classes.copy()
-        for recorder in self.classes.values():
+        pools: dict[tuple[tuple[str, str], str], list[Stretch]] = {}
+        for symbol, recorder in self.classes.items():
             duty = recorder.obligations
             duty.advance(now)
             for key in duty.roles.items():
                 classes[key] += 1
-                required[key] += duty.required.get(key[0], 0)
-                met[key] += duty.met.get(key[0], 0)
+                pool = pools.setdefault((key, "" if self.edition >= 3 else symbol), [])
+                pool += duty.stretches.get(key[0], [])
                 late[key] += duty.late_series * (key[1] == "plmm")
+        for (key, _), pool in pools.items():
+            time_required, time_met = time_together(key[1], pool)
+            required[key] += time_required
+            met[key] += time_met
         return [
             {
                 "member": key[0],

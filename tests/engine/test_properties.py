@@ -13,7 +13,7 @@ from strikebook.engine.option_class import OptionClass
 from strikebook.engine.prices import MILLISECOND
 from strikebook.engine.rulebook import RULEBOOKS
 from strikebook.engine.settings import ArmSettings
-from strikebook.engine.stored import StoredClass
+from strikebook.engine.stored import StoredClass3
 from strikebook.sim.audit.class_audit import ClassAudit
 from strikebook.sim.audit.ledger import Findings
 from strikebook.sim.audit.tally import Tally
@@ -36,7 +36,7 @@ def handle(engine, now, message):
 
 
 def copy_of(engine):
-    stored = msgpack.decode(msgpack.encode(snapshot.save(engine)), type=StoredClass)
+    stored = msgpack.decode(msgpack.encode(snapshot.save(engine)), type=StoredClass3)
     copy = OptionClass("X", engine.market.rulebook)
     snapshot.restore(copy, stored)
     return copy
