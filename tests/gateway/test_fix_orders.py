@@ -231,6 +231,14 @@ def test_a_pending_cancel_is_too_late_if_the_route_fills_it_all(rig, peer):
     assert pick(told + peer.news(), 35, 11, 39, 102) == ["8 b 6 -", "8 a 2 -", "9 b 2 0"]
 
 
+def test_a_blocked_members_replace_is_refused_and_cancels_the_order(rig, peer):
+    peer.ask("D", order("a"))
+    assert rig.operate("mass-cancel BRK QQQ block").is_done
+    told = peer.ask("G", "41=a|" + order("b", 20, "1.02"))
+    assert sorted(pick(told, 35, 11)) == ["8 a", "9 b"]
+    assert pick(peer.ask("H", "11=a|55=XYZ"), 39, 151) == ["4 0"]
+
+
 def test_a_status_shows_a_pending_replace(rig, peer):
     peer.ask("D", order("a", 15, "0.20", strike=60))
     peer.ask("G", "41=a|" + order("b", 8, "0.20", strike=60))
