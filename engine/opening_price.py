@@ -90,9 +90,10 @@ def best_outcome(market: Market, book: Book, low: int, high: int) -> Outcome:
         if not is_market_order(e)
     ]
     outcome = _best_between(market, book, low, high, limits)
-    if market.edition >= 3:
+    away = _away_prices(book)
+    if market.edition >= 3 and away and (min(away) < min(limits) or max(away) > max(limits)):
         # Rule 503(f)(2)(vi): away size past the last limit here counts, where it trades more.
-        wider = _best_between(market, book, low, high, limits + _away_prices(book))
+        wider = _best_between(market, book, low, high, limits + away)
         if wider.merit()[:3] > outcome.merit()[:3]:
             return wider
     return outcome
