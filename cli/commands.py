@@ -103,6 +103,14 @@ COMMANDS = {
             "run1 --json": "Print every event",
         },
     ),
+    "explain": Command(
+        "explain",
+        "Tell one order's life, from a stored run's journals.",
+        {
+            "run1 XAAA-120": "Its checks, routes and trades, with the rules that decided them",
+            "run1 MM1:E7 --class XAAA --json": "One member's, where several used the ID",
+        },
+    ),
     "records": Command(
         "stored",
         "Write a stored run's clearing and other records.",

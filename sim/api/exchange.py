@@ -17,11 +17,14 @@ from strikebook.sim.api.books import Book, read_book
 from strikebook.sim.api.events import Events, event_from
 from strikebook.sim.api.hosting import Hosting, hosting
 from strikebook.sim.config import FaultKind
+from strikebook.sim.explain.biography import explain
+from strikebook.sim.explain.text import text_of
 from strikebook.sim.faults import Striker, check_schedule
 from strikebook.sim.scenario.runner import Mismatch, take_steps
 from strikebook.sim.scenario.script import MOST_BYTES, Script
 from strikebook.sim.scenario.stage import Stage
 from strikebook.sim.scenario.world import World
+from strikebook.sim.watcher import Watcher
 
 MOST_NODES = 16
 
@@ -225,6 +228,12 @@ class Exchange:
             stage.recorder.firms.finish()
             violations += stage.recorder.findings.violations
         return list(dict.fromkeys(violations))
+
+    def explain(self, id: str) -> str:
+        """An order's life so far at the current venue, as `strikebook explain` tells it."""
+        self._run()
+        cluster, venue = self._parts()[0], self._script.trading.directory.venue
+        return text_of(explain(cluster.runtime.gather(), cluster.plan, id, Watcher(), venue))
 
     def _parts(self) -> tuple[Hosting, World]:
         if self._running is None:

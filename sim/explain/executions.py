@@ -1,0 +1,163 @@
+"""A turn's trades, gathered into executions: one price, and the interest that shared it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from strikebook.engine.auction import Auction
+from strikebook.engine.book import DERIVED, Entry, Order
+from strikebook.engine.equities.market import StockMarket
+from strikebook.engine.events import (
+    Booked,
+    Cancelled,
+    Fill,
+    Purged,
+    QuoteRemoved,
+    QuoteRepriced,
+    Routed,
+    Trade,
+)
+from strikebook.engine.inputs import ReplaceOrder
+from strikebook.engine.market import Market
+from strikebook.engine.prices import OUT_OF_REACH, rank_of
+from strikebook.engine.strategies.messages import ComplexTrade, StrategyBooked, StrategyFill
+from strikebook.sim.explain.scene import Key, Scene, key_for
+
+Manner = Literal["book", "call", "auction", "cross"]
+"""`call` is an opening or a complex auction, where each side shares one volume at one price."""
+CALLS = ("503", "2615", "518(c)(2)(i)", "518(d)(6)")
+CROSSES = ("515(h)", "2040")
+
+
+class Part(NamedTuple):
+    key: Key
+    qty: int
+    rule: str
+
+
+@dataclass
+class Execution:
+    book: int
+    price: int
+    manner: Manner
+    side: int
+    """Of those that shared it."""
+    taker: Key | None
+    at: int = field(compare=False)
+    """Where it starts among the turn's events."""
+    parts: list[Part] = field(default_factory=list, compare=False)
+
+    @property
+    def qty(self) -> int:
+        return sum(part.qty for part in self.parts)
+
+
+@dataclass
+class Interest:
+    """An entry as it stood when an execution began."""
+
+    entry: Entry
+    qty: int
+    rank: int
+
+
+def executions_of(scene: Scene, own_side: int) -> list[Execution]:
+    """A call is seen from the side that the subject traded on, or else from `own_side`."""
+    found: list[Execution] = []
+    for at, trade, fills in _trades(scene):
+        book = trade.series if isinstance(trade, Trade) else -1 - trade.strategy
+        keys = [(fill.member, fill.id) for fill in fills]
+        auction = auction_in(scene, book)
+        manner: Manner = "book"
+        sharer = 1
+        if trade.rule.startswith(CALLS):
+            side = fills[keys.index(scene.key)].side if scene.key in keys else own_side
+            manner, sharer = "call", int(fills[1].side == side)
+        elif trade.rule.startswith(CROSSES):
+            manner = "cross"
+        elif auction is not None and key_for(auction.agency) in keys:
+            manner, sharer = "auction", 1 - keys.index(key_for(auction.agency))
+        elif isinstance(trade, ComplexTrade):
+            sharer = int(_arrival(scene, keys[1]) < _arrival(scene, keys[0]))
+        taker = None if manner == "call" else keys[1 - sharer]
+        execution = Execution(book, trade.price, manner, fills[sharer].side, taker, at)
+        if execution not in found[-1:]:
+            found.append(execution)
+        found[-1].parts.append(Part(keys[sharer], trade.qty, trade.rule))
+    return found
+
+
+def auction_in(scene: Scene, book: int) -> Auction | None:
+    market = scene.before.market
+    if not isinstance(market, Market):
+        return None
+    if book >= 0:
+        return market.auctions.get(book)
+    strategy = market.strategies.by_number.get(-1 - book)
+    return strategy and strategy.prime
+
+
+def present_at(scene: Scene, execution: Execution) -> list[Interest]:
+    """Who could have had a share, in time order."""
+    standing = _standing(scene, execution)
+    traded = [standing[part.key] for part in execution.parts if part.key in standing]
+    rank = rank_of(execution.side, execution.price)
+    if execution.manner == "call":
+        return [each for each in standing.values() if each.entry.limit >= rank or each in traded]
+    if execution.manner == "book" and traded:
+        rank = traded[0].rank  # which a trade's price may improve on
+    return [each for each in standing.values() if each.rank == rank or each in traded]
+
+
+def _trades(scene: Scene) -> Iterator[tuple[int, Trade | ComplexTrade, list[Fill | StrategyFill]]]:
+    """Each with its two fills, of which a series' has the incoming side's first."""
+    for at, event in enumerate(scene.events):
+        if type(event) is Trade or type(event) is ComplexTrade:
+            fills = scene.events[at + 1 : at + 3]
+            yield at, event, [fill for fill in fills if isinstance(fill, Fill | StrategyFill)]
+
+
+def _arrival(scene: Scene, key: Key) -> int:
+    order, request = scene.before.order(key), scene.turn.message
+    is_replaced = isinstance(request, ReplaceOrder) and (request.member, request.id) == key
+    return OUT_OF_REACH if order is None or is_replaced else order.stamp
+
+
+def _standing(scene: Scene, execution: Execution) -> dict[Key, Interest]:
+    """One side as it was before the turn, brought up to date by the turn's earlier events."""
+    standing = {key_for(each.entry): each for each in _before(scene, execution)}
+    for event in scene.events[: execution.at]:
+        key = (getattr(event, "member", ""), getattr(event, "id", ""))
+        interest = standing.get(key)
+        number = (
+            -1 - event.strategy if hasattr(event, "strategy") else getattr(event, "series", None)
+        )
+        place = (number, getattr(event, "side", None))
+        if interest is None or (number is not None and place != (execution.book, execution.side)):
+            continue
+        if isinstance(event, Fill | StrategyFill | Cancelled | Routed):
+            interest.qty -= event.qty
+        elif isinstance(event, QuoteRemoved | Purged):
+            interest.qty = 0
+        elif isinstance(event, Booked | QuoteRepriced | StrategyBooked):
+            rank = rank_of(execution.side, event.price)
+            if rank != interest.rank:
+                interest.rank = rank
+                standing[key] = standing.pop(key)
+    return {key: interest for key, interest in standing.items() if interest.qty > 0}
+
+
+def _before(scene: Scene, execution: Execution) -> list[Interest]:
+    market, book = scene.before.market, scene.before.book(execution.book)
+    if book is None:
+        return []
+    side = book.side(execution.side)
+    if isinstance(market, StockMarket) and execution.manner == "call":
+        waiting = sorted(market.orders.values(), key=lambda order: order.time)
+        return [Interest(order, order.qty, order.limit) for order in waiting if order.home is side]
+    found = [Interest(e, e.qty, e.rank) for e in side.entries() if e.origin != DERIVED]
+    auction = auction_in(scene, execution.book)
+    if auction is not None and auction.contra.home is side:
+        others: list[Order] = [auction.contra, *auction.responses]
+        found += [Interest(order, min(order.qty, auction.size), order.limit) for order in others]
+    return sorted(found, key=lambda interest: interest.entry.stamp)
