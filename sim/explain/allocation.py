@@ -32,6 +32,7 @@ class Standing(NamedTuple):
 
 
 PRIME = "515A(a)(2)(iii)"
+BY_TIME = Standing(1, "All at the price, by time", "514(c)(1)", "time")
 CUSTOMERS = Standing(2, "Priority Customers, by time", "514(d)(1)", "time")
 PRIORITY_QUOTES = Standing(6, "Priority quotes, pro rata", "514(e)(1)", "pro rata")
 PROFESSIONALS = Standing(8, "Professional interest, pro rata", "514(e)(2)", "pro rata")
@@ -43,6 +44,8 @@ BY_RULE = {
         Standing(3, "The Primary Lead Market Maker's entitlement", "514(g)(1)", "own"),
         Standing(3, "The Primary Lead Market Maker's small order", "514(g)(2)", "own"),
         Standing(3, "The Directed Lead Market Maker's entitlement", "514(h)(1)", "own"),
+        Standing(2, "The order that ended the auction", f"{PRIME}(F)", "own"),
+        Standing(2, "The order that ended the auction", f"{PRIME}(G)", "own"),
         Standing(3, "The contra order's guarantee", f"{PRIME}(H)", "own"),
         Standing(3, "The contra order's auto-match", f"{PRIME}(I)", "own"),
     )
@@ -56,7 +59,7 @@ class Row(NamedTuple):
 
 
 def allocation_of(scene: Scene, execution: Execution) -> list[Tier]:
-    if execution.manner == "cross":
+    if execution.manner == "agreed":
         return []
     tiers = _sort_into_tiers(scene, execution)
     left = execution.qty
@@ -89,9 +92,10 @@ def _sort_into_tiers(scene: Scene, execution: Execution) -> dict[Standing, list[
     for part in execution.parts:
         interest = present.get(part.key)
         if part.rule in BY_RULE or interest is None:
-            claim = Claim(*part.key, interest and interest.qty, part.qty)
-            standing = BY_RULE.get(part.rule) or _outsider(part)
-            tiers.setdefault(standing, []).append(Row(interest and interest.entry, claim))
+            claim = Claim(*part.key, None if interest is None else interest.qty, part.qty)
+            standing = BY_RULE.get(part.rule) or _off_the_book(execution, part)
+            entry = None if interest is None else interest.entry
+            tiers.setdefault(standing, []).append(Row(entry, claim))
             if interest is not None:
                 # Only a Market Turner takes part again, with what it has left.
                 interest.qty = interest.qty - part.qty if standing is TURNER else 0
@@ -104,10 +108,13 @@ def _sort_into_tiers(scene: Scene, execution: Execution) -> dict[Standing, list[
     return tiers
 
 
-def _outsider(part: Part) -> Standing:
+def _off_the_book(execution: Execution, part: Part) -> Standing:
     if part.rule == "518(a)(9)(iv)":
         return Standing(9, "Complex orders behind a derived order, last", part.rule, "own")
-    return Standing(0, "Interest that arrived in the same instant", part.rule, "own")
+    if execution.manner == "floor":
+        turn = [other.rule for other in execution.parts].index(part.rule)
+        return Standing(turn, "In a floor broker's trade", part.rule, "own")
+    return Standing(0, "Interest that this input brought", part.rule, "own")
 
 
 def _standing_of(scene: Scene, execution: Execution, interest: Interest) -> Standing:
@@ -116,7 +123,7 @@ def _standing_of(scene: Scene, execution: Execution, interest: Interest) -> Stan
     if not isinstance(market, Market):
         if execution.manner == "call":
             return Standing(1, "All that reach the price, by time", rule, "time")
-        if entry.shown == entry.rank:
+        if interest.is_displayed:
             return Standing(1, "Displayed orders, by time", "2616(a)", "time")
         return Standing(2, "Orders not displayed at this price, by time", "2616(a)", "time")
     rank = rank_of(execution.side, execution.price)
@@ -128,7 +135,7 @@ def _standing_of(scene: Scene, execution: Execution, interest: Interest) -> Stan
     if isinstance(entry, ComplexOrder):
         return _on_strategy_book(market, entry)
     if market.settings.allocation == "price-time":
-        return Standing(1, "All at the price, by time", "514(c)(1)", "time")
+        return BY_TIME
     if entry.origin == PRIORITY_CUSTOMER and "customer" in market.settings.overlays:
         return CUSTOMERS
     return PRIORITY_QUOTES if market.allocation.is_priority_quote(entry) else PROFESSIONALS
@@ -138,14 +145,13 @@ def _in_auction(market: Market, auction: Auction, entry: Entry, rank: int) -> St
     if entry is auction.contra:
         name = "The solicited order" if auction.is_solicitation else "The contra order"
         return Standing(9, name, "515A(b)(2)(iii)" if auction.is_solicitation else PRIME, "own")
+    if auction.is_solicitation and market.settings.allocation == "price-time":
+        return BY_TIME
     if entry.origin == PRIORITY_CUSTOMER:
         return CUSTOMERS._replace(rule=f"{PRIME}(B)")
     is_complex = isinstance(entry, ComplexOrder)
-    if (
-        has_priority(entry)
-        if isinstance(entry, ComplexOrder)
-        else Pit(market, auction).has_priority(entry)
-    ):
+    pit = Pit(market, auction)
+    if has_priority(entry) if isinstance(entry, ComplexOrder) else pit.has_priority(entry):
         standing = Standing(6, "Makers with priority quotes, pro rata", f"{PRIME}(C)", "pro rata")
     else:
         standing = PROFESSIONALS._replace(turn=7, rule=f"{PRIME}(D)")
@@ -158,7 +164,7 @@ def _in_auction(market: Market, auction: Auction, entry: Entry, rank: int) -> St
 def _on_strategy_book(market: Market, order: ComplexOrder) -> Standing:
     rule = "518(d)(7)" if order.strategy.is_in_auction() else "518(c)(3)(ii)"
     if not market.rulebook.has_complex_tiers:
-        return Standing(1, "All at the price, by time", rule, "time")
+        return BY_TIME._replace(rule=rule)
     if order.origin == PRIORITY_CUSTOMER:
         return CUSTOMERS._replace(rule=rule)
     if has_priority(order):
@@ -220,14 +226,19 @@ def _work_out_own(
         return f"an order of {SMALL_ORDER} or fewer goes to it whole"
     if standing.rule in ("514(g)(1)", "514(h)(1)"):
         return _work_out_entitlement(claim, left, [r.claim for r in tiers.get(PRIORITY_QUOTES, [])])
-    if standing.rule == f"{PRIME}(H)" and auction is not None:
+    if standing.rule in (f"{PRIME}(H)", f"{PRIME}(I)") and auction is not None:
         rivals = {
             row.claim.member
             for other, rows in tiers.items()
             for row in rows
             if other.method == "pro rata"
         }
-        return _work_out_guarantee(claim, left, auction, len(rivals))
+        base = auction.size if standing.rule.endswith("(H)") else execution.qty
+        if standing.rule.endswith("(I)") and 2 * claim.got == base < auction.agency.qty:
+            return f"it matched the {claim.got} of all others at this price"
+        if auction.has_last_priority or not rivals:
+            return "it took what was left" + ", having chosen last priority" * bool(rivals)
+        return _work_out_guarantee(claim, left, base, len(rivals))
     return ""
 
 
@@ -249,12 +260,10 @@ def _work_out_entitlement(claim: Claim, left: int, others: list[Claim]) -> str:
     return f"{terms}, but at least 1" if claim.got == 1 else ""
 
 
-def _work_out_guarantee(claim: Claim, left: int, auction: Auction, rivals: int) -> str:
-    if auction.has_last_priority:
-        return "it chose last priority, and took what was left"
+def _work_out_guarantee(claim: Claim, left: int, base: int, rivals: int) -> str:
     percent = 50 if rivals == 1 else 40
-    due = max(1, (auction.size * percent + 50) // 100)
-    terms = f"{percent}% of the agency order's {auction.size} = {due}"
+    due = max(1, (base * percent + 50) // 100)
+    terms = f"{percent}% of the agency order's {base} = {due}"
     terms += " (with one other member)" if rivals == 1 else f" (with {rivals} other members)"
     if claim.got > due:
         return f"{terms}, and {claim.got - due} that nobody else took"

@@ -77,8 +77,7 @@ def _follow_monitor(disk: Disk, plan: Plan, subject: Subject, watcher: Watcher) 
         if not (isinstance(request, MONITORED) and subject.is_named_in(request)):
             player.play(turn)
             continue
-        is_new = isinstance(request, NewOrder | PairedOrder)
-        tests = list(checks.in_monitor(player.machine, request)) if is_new else []  # type: ignore[arg-type]
+        tests = list(checks.in_monitor(player.machine, request))
         answers = player.play(turn).packets.get(turn.source, [])
         refusal = next((a for a in answers if isinstance(a, events.Rejected)), None)
         text = f"The order monitor received {narration.request_of(request)}."
@@ -204,7 +203,7 @@ class Biography:
             is_answer = isinstance(event, events.Accepted | events.Rejected) and event.ref == ref
             if at in starts:
                 found.append(narration.tell_execution(scene, starts[at], self.scale))
-            elif is_answer or self.subject.is_named_in(event):
+            if is_answer or self.subject.is_named_in(event):
                 record = self.names.record_of(event)
                 self._count(event, record.get("qty", 0), book)
                 found.append(narration.tell_event(scene, at, record, was_resting))

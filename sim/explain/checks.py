@@ -25,6 +25,7 @@ from strikebook.engine.events import Rejected
 from strikebook.engine.execution import protection_limit
 from strikebook.engine.inputs import NewOrder, PairedOrder
 from strikebook.engine.market import Market
+from strikebook.engine.message import Message
 from strikebook.engine.order_checks import check_limit_price
 from strikebook.engine.orders import ON_THE_FLOOR
 from strikebook.engine.prices import MAX_PRICE, NO_RANK, SELL, format_price, price_of
@@ -36,7 +37,6 @@ from strikebook.sim.explain.story import Check
 
 class Test(NamedTuple):
     refusal: Reason
-    """How it fails. Others under the same rule count as this one."""
     text: str
 
 
@@ -44,16 +44,18 @@ def judge(tests: list[Test], answer: Rejected | None, venue: str) -> list[Check]
     """If the refusal is none of these, it is not known how far they got, so none is listed."""
     end = len(tests)
     if answer is not None:
-        same = [at for at, test in enumerate(tests) if test.refusal.rule == answer.rule]
-        exact = [at for at in same if tests[at].refusal.text == answer.reason]
-        end = exact[0] + 1 if exact else 0
+        refusals = [(test.refusal.rule, test.refusal.text) for test in tests]
+        refusal = (answer.rule, answer.reason)
+        end = refusals.index(refusal) + 1 if refusal in refusals else 0
     return [
         Check(cite(venue, test.refusal.rule), test.text, answer is None or at + 1 < end)
         for at, test in enumerate(tests[:end])
     ]
 
 
-def in_monitor(monitor: Machine, order: NewOrder | PairedOrder) -> Iterator[Test]:
+def in_monitor(monitor: Machine, order: Message) -> Iterator[Test]:
+    if not isinstance(order, NewOrder | PairedOrder):
+        return
     if isinstance(monitor, StockMonitor):
         yield from _in_stock_monitor(monitor, order)
         return
@@ -232,5 +234,5 @@ def _limit_test(
     at = bisect_left(ranks, True, key=lambda rank: check(rank) is not None)
     first = ranks[at] if at < len(ranks) else NO_RANK
     if price_of(first):
-        where = "above" if home.side == SELL else "below"
-        yield Test(refusal, f"the limit is {where} {dollars(first)}, too far through the market")
+        bound = f"{dollars(first)} or {'less' if home.side == SELL else 'more'}"
+        yield Test(refusal, f"the limit is not too far through the market ({bound} is)")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from strikebook.engine.auction import Auction
-from strikebook.engine.book import DERIVED, Entry, Order
+from strikebook.engine.book import DERIVED, MARKET_MAKER, Entry, Order
 from strikebook.engine.equities.market import StockMarket
 from strikebook.engine.events import (
     Booked,
@@ -17,16 +17,26 @@ from strikebook.engine.events import (
     Routed,
     Trade,
 )
-from strikebook.engine.inputs import ReplaceOrder
+from strikebook.engine.inputs import Equote, NewOrder, ReplaceOrder
 from strikebook.engine.market import Market
-from strikebook.engine.prices import OUT_OF_REACH, rank_of
-from strikebook.engine.strategies.messages import ComplexTrade, StrategyBooked, StrategyFill
+from strikebook.engine.orders import ORIGINS
+from strikebook.engine.prices import NO_RANK, OUT_OF_REACH, rank_of
+from strikebook.engine.strategies.messages import (
+    ComplexTrade,
+    StockOrder,
+    StockPending,
+    StockReport,
+    StrategyBooked,
+    StrategyFill,
+)
+from strikebook.engine.strategies.strategy import ComplexOrder
 from strikebook.sim.explain.scene import Key, Scene, key_for
 
-Manner = Literal["book", "call", "auction", "cross"]
-"""`call` is an opening or a complex auction, where each side shares one volume at one price."""
+Manner = Literal["book", "call", "auction", "floor", "agreed"]
+"""`call` is an opening or a complex auction, where each side shares one volume at one price.
+`agreed` is a cross, or a match that was shared out earlier and has waited for its stock leg."""
 CALLS = ("503", "2615", "518(c)(2)(i)", "518(d)(6)")
-CROSSES = ("515(h)", "2040")
+FLOOR = ("2040", "2045")
 
 
 class Part(NamedTuple):
@@ -43,6 +53,8 @@ class Execution:
     side: int
     """Of those that shared it."""
     taker: Key | None
+    is_pending: bool
+    """Whether it still needs the broker to fill a stock leg."""
     at: int = field(compare=False)
     """Where it starts among the turn's events."""
     parts: list[Part] = field(default_factory=list, compare=False)
@@ -59,6 +71,7 @@ class Interest:
     entry: Entry
     qty: int
     rank: int
+    is_displayed: bool = True
 
 
 def executions_of(scene: Scene, own_side: int) -> list[Execution]:
@@ -70,17 +83,21 @@ def executions_of(scene: Scene, own_side: int) -> list[Execution]:
         auction = auction_in(scene, book)
         manner: Manner = "book"
         sharer = 1
-        if trade.rule.startswith(CALLS):
+        is_pending = isinstance(scene.events[at], StockPending)
+        is_confirmed = book < 0 and not is_pending and isinstance(scene.turn.message, StockReport)
+        if trade.rule.startswith("515(h)") or is_confirmed:
+            manner = "agreed"
+        elif trade.rule.startswith(CALLS):
             side = fills[keys.index(scene.key)].side if scene.key in keys else own_side
             manner, sharer = "call", int(fills[1].side == side)
-        elif trade.rule.startswith(CROSSES):
-            manner = "cross"
+        elif trade.rule.startswith(FLOOR):
+            manner = "floor"
         elif auction is not None and key_for(auction.agency) in keys:
             manner, sharer = "auction", 1 - keys.index(key_for(auction.agency))
         elif isinstance(trade, ComplexTrade):
             sharer = int(_arrival(scene, keys[1]) < _arrival(scene, keys[0]))
         taker = None if manner == "call" else keys[1 - sharer]
-        execution = Execution(book, trade.price, manner, fills[sharer].side, taker, at)
+        execution = Execution(book, trade.price, manner, fills[sharer].side, taker, is_pending, at)
         if execution not in found[-1:]:
             found.append(execution)
         found[-1].parts.append(Part(keys[sharer], trade.qty, trade.rule))
@@ -94,12 +111,12 @@ def auction_in(scene: Scene, book: int) -> Auction | None:
     if book >= 0:
         return market.auctions.get(book)
     strategy = market.strategies.by_number.get(-1 - book)
-    return strategy and strategy.prime
+    return None if strategy is None else strategy.prime
 
 
 def present_at(scene: Scene, execution: Execution) -> list[Interest]:
     """Who could have had a share, in time order."""
-    standing = _standing(scene, execution)
+    standing = {} if execution.manner == "floor" else _standing(scene, execution)
     traded = [standing[part.key] for part in execution.parts if part.key in standing]
     rank = rank_of(execution.side, execution.price)
     if execution.manner == "call":
@@ -113,8 +130,24 @@ def _trades(scene: Scene) -> Iterator[tuple[int, Trade | ComplexTrade, list[Fill
     """Each with its two fills, of which a series' has the incoming side's first."""
     for at, event in enumerate(scene.events):
         if type(event) is Trade or type(event) is ComplexTrade:
-            fills = scene.events[at + 1 : at + 3]
-            yield at, event, [fill for fill in fills if isinstance(fill, Fill | StrategyFill)]
+            fills = [e for e in scene.events[at + 1 : at + 3] if isinstance(e, Fill | StrategyFill)]
+            if len(fills) == 2:  # A stock leg that is crossed on Pearl fills no order there.
+                yield at, event, fills
+        elif isinstance(event, StockOrder) and isinstance(market := scene.after.market, Market):
+            match = market.strategies.stock_matches[event.number]
+            orders = [scene.after.order(_key(key)) for key in (match.buy, match.sell)]
+            pair = [order for order in orders if isinstance(order, ComplexOrder)]
+            terms = (pair[0].strategy.number, match.qty, match.price)
+            yield (
+                at - 2,
+                ComplexTrade(*terms, "", "", match.rule),
+                [StrategyFill(o.member, o.id, terms[0], o.home.side, *terms[1:]) for o in pair],
+            )
+
+
+def _key(text: str) -> Key:
+    member, _, id = text.partition(" ")
+    return member, id
 
 
 def _arrival(scene: Scene, key: Key) -> int:
@@ -133,9 +166,15 @@ def _standing(scene: Scene, execution: Execution) -> dict[Key, Interest]:
             -1 - event.strategy if hasattr(event, "strategy") else getattr(event, "series", None)
         )
         place = (number, getattr(event, "side", None))
-        if interest is None or (number is not None and place != (execution.book, execution.side)):
+        if number is not None and place != (execution.book, execution.side):
             continue
-        if isinstance(event, Fill | StrategyFill | Cancelled | Routed):
+        if isinstance(event, Booked | StrategyBooked) and (order := _order(scene, key)):
+            interest = standing.setdefault(key, Interest(order, 0, NO_RANK))
+            interest.qty = event.qty
+            interest.is_displayed = getattr(event, "shown", event.price) == event.price
+        if interest is None:
+            continue
+        if isinstance(event, Fill | StrategyFill | StockPending | Cancelled | Routed):
             interest.qty -= event.qty
         elif isinstance(event, QuoteRemoved | Purged):
             interest.qty = 0
@@ -147,6 +186,26 @@ def _standing(scene: Scene, execution: Execution) -> dict[Key, Interest]:
     return {key: interest for key, interest in standing.items() if interest.qty > 0}
 
 
+def _order(scene: Scene, key: Key) -> Order | None:
+    return scene.before.order(key) or scene.after.order(key) or _arriving(scene, key)
+
+
+def _arriving(scene: Scene, key: Key | None = None) -> Order | None:
+    """The option order that this turn brought, which may have come and gone within it."""
+    request = scene.turn.message
+    if type(request) not in (NewOrder, Equote):
+        return None
+    assert isinstance(request, NewOrder | Equote)
+    book = scene.before.book(request.series)
+    if book is None or request.complex or key not in (None, (request.member, request.id)):
+        return None
+    origin = ORIGINS[request.origin] if isinstance(request, NewOrder) else MARKET_MAKER
+    order = Order(book.side(request.side), request.member, request.id, origin)
+    order.tif, order.qty, order.stamp = request.tif, request.qty, OUT_OF_REACH
+    order.limit = rank_of(request.side, request.price or 0)
+    return order
+
+
 def _before(scene: Scene, execution: Execution) -> list[Interest]:
     market, book = scene.before.market, scene.before.book(execution.book)
     if book is None:
@@ -155,9 +214,13 @@ def _before(scene: Scene, execution: Execution) -> list[Interest]:
     if isinstance(market, StockMarket) and execution.manner == "call":
         waiting = sorted(market.orders.values(), key=lambda order: order.time)
         return [Interest(order, order.qty, order.limit) for order in waiting if order.home is side]
-    found = [Interest(e, e.qty, e.rank) for e in side.entries() if e.origin != DERIVED]
+    entries = [entry for entry in side.entries() if entry.origin != DERIVED]
+    found = [Interest(entry, entry.qty, entry.rank, entry.shown == entry.rank) for entry in entries]
     auction = auction_in(scene, execution.book)
     if auction is not None and auction.contra.home is side:
         others: list[Order] = [auction.contra, *auction.responses]
+        arriving = _arriving(scene)
+        if arriving is not None and arriving.home is side:
+            others.append(arriving)
         found += [Interest(order, min(order.qty, auction.size), order.limit) for order in others]
     return sorted(found, key=lambda interest: interest.entry.stamp)

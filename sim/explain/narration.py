@@ -6,7 +6,13 @@ from strikebook.engine.floor.messages import FloorTrade
 from strikebook.engine.inputs import STOCK, Equote, PairedOrder
 from strikebook.engine.message import Event, Message, name_of
 from strikebook.engine.prices import BUY, format_price, rank_of
-from strikebook.engine.strategies.messages import ComplexQuote, Leg, StockQuote, StockReport
+from strikebook.engine.strategies.messages import (
+    ComplexQuote,
+    ComplexTrade,
+    Leg,
+    StockQuote,
+    StockReport,
+)
 from strikebook.sim.explain.allocation import allocation_of
 from strikebook.sim.explain.executions import Execution
 from strikebook.sim.explain.finding import Entering, Subject
@@ -56,7 +62,7 @@ SENTENCES = {
     "strategy-booked": "{qty} rest on the Strategy Book at {price}.",
     "peg-suspended": "The peg is suspended until it can be priced.",
     "sent-to-floor": "Sent to the floor broker {broker}.",
-    "stock-pending": "{qty} matched, and wait for the broker to fill the stock leg.",
+    "stock-pending": "{qty} wait for the broker to fill the stock leg.",
     "stock-fill": "The stock leg: {side} {shares} shares at {price}.",
     "ruling": "Trade {number} was reviewed, and stands: {reason}.",
     "auction-started": "An auction began, to {side} {qty} at {price}.",
@@ -86,7 +92,8 @@ def terms_of(order: Entering, subject: Subject, series: list[str]) -> str:
         notes += [f"directed to {order.directed}"] * bool(order.directed)
         notes += [mark] if (mark := getattr(order, "mark", "")) in ("short", "exempt") else []
     notes += [text for flag, text in FLAGS.items() if getattr(order, flag, False)]
-    return f"{side} {order.qty} {instrument_of(order, subject, series)} at {price} ({', '.join(notes)})"
+    instrument = instrument_of(order, subject, series)
+    return f"{side} {order.qty} {instrument} at {price} ({', '.join(notes)})"
 
 
 def instrument_of(order: Entering, subject: Subject, series: list[str]) -> str:
@@ -140,13 +147,10 @@ def tell_event(scene: Scene, at: int, record: Record, was_resting: bool) -> Happ
         outcome = "nullified" if event.price is None else f"adjusted to {record['price']}"
         text = f"Trade {event.number} was {outcome}."
         record["rule"] = _rule_before(scene, at, events.Adjusted)
-    elif isinstance(event, events.Fill) and any(
-        isinstance(e, Leg) for e in scene.events[at - 2 : at]
-    ):
+    elif kind == "fill" and _follows(scene, at, Leg):
         text = "The leg: {side} {qty} {symbol} at {price}.".format_map(record)
-    elif kind == "strategy-fill" and not _is_complex_trade(scene.events[max(0, at - 2) : at]):
+    elif kind == "strategy-fill" and not _follows(scene, at, ComplexTrade):
         text = "{qty} traded at {price} net, against the books of its legs.".format_map(record)
-        record["rule"] = "518(c)(2)(iii)"
     elif isinstance(event, events.Accepted) and event.request == "replace":
         text = "Accepted." + _priority_after_replace(scene)
     return Happening(kind, text, record.get("rule", "")) if text else None
@@ -165,8 +169,10 @@ def tell_execution(scene: Scene, execution: Execution, scale: int) -> Happening 
     what = f"{scene.names.series[execution.book]} at" if execution.book >= 0 else "at a net"
     is_buyer = ((execution.side == BUY) != is_taker) == (scale > 0)
     did, they_did = ("bought", "sold") if is_buyer else ("sold", "bought")
-    if is_taker:
-        text = f"It {did} {execution.qty} {what} {price}."
+    if execution.is_pending:
+        did = they_did = "matched"
+    if is_taker or execution.manner == "agreed":
+        text = f"It {did} {got or execution.qty} {what} {price}."
     else:
         whole = f"{execution.qty} {what} {price}"
         text = f"{name_for(execution.taker)} {they_did} {whole}." if execution.taker else ""
@@ -177,7 +183,8 @@ def tell_execution(scene: Scene, execution: Execution, scale: int) -> Happening 
         text += f" Sizes are in the strategy's lowest terms, {abs(scale)} to each of this order's."
     rules = dict.fromkeys(p.rule for p in execution.parts if is_taker or p.key == scene.key)
     rule = ", ".join(cite(scene.subject.venue, rule) for rule in rules)
-    return Happening("trade" if is_taker or got else "passed-over", text, rule, tiers)
+    kind = "match" if execution.is_pending else "trade"
+    return Happening(kind if is_taker or got else "passed-over", text, rule, tiers)
 
 
 def name_for(key: Key) -> str:
@@ -193,17 +200,14 @@ def _resting(scene: Scene, booked: events.Booked, was_resting: bool) -> str:
     if booked.shown != booked.price:
         text += f", displayed at {format_price(booked.shown)}" if booked.shown else ", undisplayed"
     order = scene.after.order(scene.key)
-    if (
-        order is None
-        or order.is_market
-        or order.limit == rank_of(booked.side, booked.price) == rank_of(booked.side, booked.shown)
-    ):
+    ranks = {rank_of(booked.side, booked.price), rank_of(booked.side, booked.shown)}
+    if order is None or order.is_market or ranks == {order.limit}:
         return f"{text}."
     against = order.home.opposite
     away = against.away.best
     if order.limit + away >= 0:
-        word = "offer" if booked.side == BUY else "bid"
-        return f"{text}: its limit of {dollars(order.limit)} reaches an away {word} of {dollars(away)}."
+        met = f"{'offer' if booked.side == BUY else 'bid'} of {dollars(away)}"
+        return f"{text}: its limit of {dollars(order.limit)} reaches an away {met}."
     if order.post_only and order.limit + against.best >= 0:
         return f"{text}: post-only, it may not {SIDES[booked.side]} at {dollars(against.best)}."
     return f"{text}."
@@ -221,5 +225,6 @@ def _rule_before(scene: Scene, at: int, kind: type[events.Adjusted]) -> str:
     return cite(scene.subject.venue, rules[-1]) if rules else ""
 
 
-def _is_complex_trade(before: list[Event]) -> bool:
-    return any(name_of(event) == "complex-trade" for event in before)
+def _follows(scene: Scene, at: int, kind: type[Event]) -> bool:
+    """Whether a fill is one of the two of such a trade."""
+    return any(isinstance(event, kind) for event in scene.events[max(0, at - 2) : at])

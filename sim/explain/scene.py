@@ -53,7 +53,7 @@ class View:
         """A strategy's has a negative number."""
         if number < 0 and isinstance(self.market, Market):
             strategy = self.market.strategies.by_number.get(-1 - number)
-            return strategy and strategy.book
+            return None if strategy is None else strategy.book
         return self.books()[number] if 0 <= number < len(self.books()) else None
 
     def quotations(self, book: Book) -> list[Quotation]:

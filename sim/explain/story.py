@@ -29,7 +29,7 @@ class Claim(Struct):
     member: str
     id: str
     size: int | None
-    """None if it was not on the book as such: it came in the same instant, or was derived."""
+    """None if it was not on the book as such: it was on the floor, derived, or had just come."""
     got: int
     working: str = ""
 
