@@ -52,6 +52,17 @@ BY_RULE = {
 }
 """The shares that a trade's own rule tells apart."""
 
+ON_THE_FLOOR = {
+    "2040(d)(1)": "The book, at a better price",
+    "2040(d)(2)": "Priority Customers on the book, and those ahead of them",
+    "2040(d)(3)": "The contra order, with what the crowd left",
+    "2040(f)": "The contra order's guarantee",
+    "2040(i)": "Those who gave the better half of a split price",
+    "2045(d)(2)": "The crowd, in the order of its answers",
+    "2045(d)(4)": "The crowd, in equal parts",
+    "2045(d)(5)": "The crowd, pro rata",
+}
+
 
 class Row(NamedTuple):
     entry: Entry | None
@@ -113,7 +124,7 @@ def _off_the_book(execution: Execution, part: Part) -> Standing:
         return Standing(9, "Complex orders behind a derived order, last", part.rule, "own")
     if execution.manner == "floor":
         turn = [other.rule for other in execution.parts].index(part.rule)
-        return Standing(turn, "In a floor broker's trade", part.rule, "own")
+        return Standing(turn, ON_THE_FLOOR.get(part.rule, "On the floor"), part.rule, "own")
     return Standing(0, "Interest that this input brought", part.rule, "own")
 
 

@@ -12,15 +12,17 @@ from strikebook.engine.events import (
     Cancelled,
     Fill,
     Purged,
+    Quoted,
     QuoteRemoved,
     QuoteRepriced,
     Routed,
     Trade,
 )
-from strikebook.engine.inputs import Equote, NewOrder, ReplaceOrder
+from strikebook.engine.inputs import BulkQuote, Equote, NewOrder, ReplaceOrder
 from strikebook.engine.market import Market
 from strikebook.engine.orders import ORIGINS
-from strikebook.engine.prices import NO_RANK, OUT_OF_REACH, rank_of
+from strikebook.engine.prices import NO_RANK, OUT_OF_REACH, rank_of, slot_of
+from strikebook.engine.quotes import STRIDE
 from strikebook.engine.strategies.messages import (
     ComplexTrade,
     StockOrder,
@@ -161,6 +163,8 @@ def _standing(scene: Scene, execution: Execution) -> dict[Key, Interest]:
     standing = {key_for(each.entry): each for each in _before(scene, execution)}
     for event in scene.events[: execution.at]:
         key = (getattr(event, "member", ""), getattr(event, "id", ""))
+        if isinstance(event, Quoted):
+            _requote(scene, execution, event, standing)
         interest = standing.get(key)
         number = (
             -1 - event.strategy if hasattr(event, "strategy") else getattr(event, "series", None)
@@ -184,6 +188,22 @@ def _standing(scene: Scene, execution: Execution) -> dict[Key, Interest]:
                 interest.rank = rank
                 standing[key] = standing.pop(key)
     return {key: interest for key, interest in standing.items() if interest.qty > 0}
+
+
+def _requote(
+    scene: Scene, execution: Execution, answer: Quoted, standing: dict[Key, Interest]
+) -> None:
+    """The sides that the class has just accepted from a bulk. Only a cut in size keeps its place."""
+    bulk, market, key = scene.turn.message, scene.after.market, (answer.member, "")
+    assert isinstance(bulk, BulkQuote) and isinstance(market, Market)
+    for index in range(answer.first, answer.first + answer.count):
+        slot, price, qty = bulk.sides[STRIDE * index : STRIDE * (index + 1)]
+        if slot == slot_of(execution.book, execution.side):
+            quote = market.makers[answer.member].quote_on(market.sides[slot])
+            old, new = standing.get(key), Interest(quote, qty, rank_of(execution.side, price))
+            if old is not None and (old.rank != new.rank or old.qty <= qty):
+                del standing[key]
+            standing[key] = new
 
 
 def _order(scene: Scene, key: Key) -> Order | None:
