@@ -10,6 +10,7 @@ import sys
 import traceback
 from collections.abc import Callable, Sequence
 from datetime import date
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -159,8 +160,8 @@ class Seating(Machine):
         except Exception as error:
             # Only this text comes back from a Ray actor, so it says where the user's code was.
             frames = traceback.extract_tb(error.__traceback__)
-            package = str(Path(__file__).parents[1])
-            own = [frame for frame in frames if not frame.filename.startswith(package)] or frames
+            package = str(Path(__file__).parent)
+            own = [*takewhile(lambda f: not f.filename.startswith(package), frames[1:])] or frames
             failure = BadInput(
                 f"participant {guest.name} failed in {self.seat.symbol}, at {own[-1].filename} "
                 f"line {own[-1].lineno}: {type(error).__name__}: {error}"

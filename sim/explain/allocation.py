@@ -57,7 +57,7 @@ ON_THE_FLOOR = {
     "2040(d)(2)": "Priority Customers on the book, and those ahead of them",
     "2040(d)(3)": "The contra order, with what the crowd left",
     "2040(f)": "The contra order's guarantee",
-    "2040(i)": "Those who gave the better half of a split price",
+    "2040(i)": "Those who traded at the first of two split prices",
     "2045(d)(2)": "The crowd, in the order of its answers",
     "2045(d)(4)": "The crowd, in equal parts",
     "2045(d)(5)": "The crowd, pro rata",
@@ -209,6 +209,7 @@ def _work_out_pro_rata(rows: list[Row], qty: int) -> None:
         return
     total = sum(size for _, size, _ in sized)
     spare = qty - sum(qty * size // total for _, size, _ in sized)
+    odd = "the 1" if spare == 1 else f"1 of the {spare}"
     for _, size, claim in sized:
         if qty == total:
             claim.working = "filled in full"
@@ -217,7 +218,7 @@ def _work_out_pro_rata(rows: list[Row], qty: int) -> None:
         else:
             claim.working = _fraction(qty, size, total)
             if claim.got > qty * size // total:
-                claim.working += f", and 1 of the {spare} left over (by size, then time)"
+                claim.working += f", and {odd} left over (by size, then time)"
 
 
 def _work_out_own(

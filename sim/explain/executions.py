@@ -193,7 +193,7 @@ def _standing(scene: Scene, execution: Execution) -> dict[Key, Interest]:
 def _requote(
     scene: Scene, execution: Execution, answer: Quoted, standing: dict[Key, Interest]
 ) -> None:
-    """The sides that the class has just accepted from a bulk. Only a cut in size keeps its place."""
+    """The sides of a bulk that were just accepted. Only a cut in size keeps its place."""
     bulk, market, key = scene.turn.message, scene.after.market, (answer.member, "")
     assert isinstance(bulk, BulkQuote) and isinstance(market, Market)
     for index in range(answer.first, answer.first + answer.count):

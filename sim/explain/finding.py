@@ -12,6 +12,8 @@ from strikebook.cluster.history import History
 from strikebook.cluster.plan import Plan
 from strikebook.engine.inputs import Equote, NewOrder, PairedOrder
 from strikebook.engine.message import Message
+from strikebook.gateway.messages import GATEWAY
+from strikebook.sim.explain.client_ids import orders_named
 from strikebook.sim import values
 from strikebook.sim.audit.auditor import venue_of
 from strikebook.sim.scenario.surroundings import class_at
@@ -44,22 +46,22 @@ class Subject(NamedTuple):
 def find(
     disk: Disk, plan: Plan, name: str, venue: str | None, symbol: str | None, watcher: Watcher
 ) -> Subject:
-    """`name` is an ID, or MEMBER:ID. Either may itself hold a colon."""
+    """`name` is an ID or a ClOrdID, alone or after MEMBER and a colon."""
     if not 0 < len(name) <= LONGEST_NAME:
         raise BadInput(f"an order is named ID or MEMBER:ID, in 1 to {LONGEST_NAME} characters")
     machines = _machines(plan, venue, symbol)
     tail = name.rpartition(":")[2].encode(errors="replace")
-    found: dict[tuple[str, ...], Subject] = {}
-    for at, machine in enumerate(machines):
-        watcher.progress("Looking for the order", at, len(machines))
-        for subject in _orders(disk, plan, machine, tail):
-            if name in (subject.id, subject.name) and symbol in (None, subject.symbol):
-                # A member has one use of an ID at a monitor. Later ones are in the first's story.
-                found.setdefault((machine, subject.member, subject.id), subject)
+    found = [s for s in _search(disk, plan, machines, tail, watcher) if name in (s.id, s.name)]
+    if not found and GATEWAY in plan.machines:
+        watcher.progress("Looking for the ClOrdID", 0, None)
+        for *owner, id in orders_named(disk, plan, name, tail)[:MOST_LISTED]:
+            alike = _search(disk, plan, machines, id.encode(), watcher)
+            found += [s for s in alike if [s.venue, s.member, s.id] == [*owner, id]]
+    found = [subject for subject in found if symbol in (None, subject.symbol)]
     if len(found) == 1:
-        return next(iter(found.values()))
+        return found[0]
     if found:
-        raise BadInput(_ask_which(name, list(found.values())))
+        raise BadInput(_ask_which(name, found))
     others = (order for machine in machines for order in _orders(disk, plan, machine, b""))
     known = (order for order in others if symbol in (None, order.symbol))
     raise BadInput(_suggest(name, list(islice(known, MOST_COMPARED))))
@@ -76,18 +78,31 @@ def _machines(plan: Plan, venue: str | None, symbol: str | None) -> list[str]:
     return [name for name in chosen if venue in (None, venue_of(name))]
 
 
+def _search(
+    disk: Disk, plan: Plan, machines: list[str], holding: bytes, watcher: Watcher
+) -> list[Subject]:
+    """A member has one use of an ID at each machine. Later ones are in the first's story."""
+    found: dict[tuple[str, str, str], Subject] = {}
+    for at, machine in enumerate(machines):
+        watcher.progress("Looking for the order", at, len(machines))
+        for subject in _orders(disk, plan, machine, holding):
+            found.setdefault((machine, subject.member, subject.id), subject)
+    return list(found.values())
+
+
 def _orders(disk: Disk, plan: Plan, machine: str, holding: bytes) -> Iterator[Subject]:
-    """Only packets that hold these bytes are worth decoding."""
+    """Those whose IDs hold these bytes. Packets without them are not even decoded."""
     decode = packet_decoder().decode
     venue, symbol = venue_of(machine), class_at(machine)
     packets = (packet for entry in History(disk, plan, machine) for _, packet in entry.inputs)
     for packet in packets:
         for message in decode(packet)[1] if holding in packet else ():
-            if isinstance(message, Equote):
+            if isinstance(message, Equote) and holding in message.id.encode():
                 yield Subject(venue, symbol, message.member, message.id, "")
             elif isinstance(message, NewOrder | PairedOrder) and not symbol:
                 for id in (message.id, *([message.contra] if type(message) is PairedOrder else [])):
-                    yield Subject(venue, message.symbol, message.member, id, machine)
+                    if holding in id.encode():
+                        yield Subject(venue, message.symbol, message.member, id, machine)
 
 
 def _ask_which(name: str, subjects: list[Subject]) -> str:
