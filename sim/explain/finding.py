@@ -13,9 +13,9 @@ from strikebook.cluster.plan import Plan
 from strikebook.engine.inputs import Equote, NewOrder, PairedOrder
 from strikebook.engine.message import Message
 from strikebook.gateway.messages import GATEWAY
-from strikebook.sim.explain.client_ids import orders_named
 from strikebook.sim import values
 from strikebook.sim.audit.auditor import venue_of
+from strikebook.sim.explain.client_ids import orders_named
 from strikebook.sim.scenario.surroundings import class_at
 from strikebook.sim.watcher import Watcher
 
@@ -52,12 +52,12 @@ def find(
     machines = _machines(plan, venue, symbol)
     tail = name.rpartition(":")[2].encode(errors="replace")
     found = [s for s in _search(disk, plan, machines, tail, watcher) if name in (s.id, s.name)]
-    if not found and GATEWAY in plan.machines:
+    if GATEWAY in plan.machines:
         watcher.progress("Looking for the ClOrdID", 0, None)
         for *owner, id in orders_named(disk, plan, name, tail)[:MOST_LISTED]:
             alike = _search(disk, plan, machines, id.encode(), watcher)
             found += [s for s in alike if [s.venue, s.member, s.id] == [*owner, id]]
-    found = [subject for subject in found if symbol in (None, subject.symbol)]
+    found = [subject for subject in dict.fromkeys(found) if symbol in (None, subject.symbol)]
     if len(found) == 1:
         return found[0]
     if found:
