@@ -125,8 +125,7 @@ function showTape(tape) {
     words(series, "series"),
     cell(count(qty)),
     cell(price || badge("nullified", "warn"), "strong"),
-    words(buyer),
-    words(seller),
+    [buyer, seller].map((name) => h("td.text.party", { title: name }, name)),
   ));
   show("tape", rows.length ? table(["<Time", "<Series", "Size", "Price", "<Buyer", "<Seller"], rows) : nothing("No trade yet."));
 }

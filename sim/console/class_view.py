@@ -182,8 +182,8 @@ def _auctions(market: Market) -> Iterator[Running]:
         if prime := strategy.prime:
             yield running("cPRIME", legs, _agency(prime), prime.ends_at)
         elif exposure := strategy.exposure:
-            terms = f"{SIDES[exposure.side]}, {exposure.kind}"
-            yield running("Complex", legs, terms, exposure.ends_at)
+            kind = "Complex" if exposure.kind == "complex" else "cLEP"
+            yield running(kind, legs, SIDES[exposure.side], exposure.ends_at)
     for series, timer in market.openings.items() if market.phase == OPEN else ():
         yield running("Opening", market.books[series].name, timer.stage, timer.due)
 
