@@ -116,6 +116,22 @@ COMMANDS = {
         "Write a stored run's clearing and other records.",
         {"run1": "Write CSV files under run1/records"},
     ),
+    "report": Command(
+        "run_reports",
+        "Write a stored run's HTML report again.",
+        {
+            "run1": "Write run1/report.html, and the trades and events under run1/exports",
+            "run1 --no-exports": "Only the page",
+        },
+    ),
+    "compare": Command(
+        "run_reports",
+        "Set two stored runs side by side.",
+        {
+            "run1 run2": "Their verdicts, figures and differing settings",
+            "run1 run2 --html both.html": "Also a page, with charts",
+        },
+    ),
     "resume": Command(
         "jobs",
         "Finish a stored run that was cut short.",

@@ -70,7 +70,7 @@ def stress(
     with watching(log_json) as display, web.around(display, bool(address)) as watcher:
         summary = job(Site(runtime, address, out), watcher)
         watcher.verdict(summary.audit.passed)
-    _finish(summary, as_json)
+    _finish(summary, as_json, out)
 
 
 def chaos(
@@ -127,7 +127,7 @@ def chaos(
             word for flag, value in flags if value is not None for word in (f"--{flag}", str(value))
         ]
         summary.repeat = shlex.join(["strikebook", "chaos", *filter(None, [config]), *words])
-    _finish(summary, as_json)
+    _finish(summary, as_json, out)
 
 
 def resume(
@@ -140,7 +140,7 @@ def resume(
     """Recover a run that was cut short from its directory, finish it, and audit all of it."""
     with watching(log_json) as watcher:
         summary = main_job.resume(directory, Site(runtime, address, directory), watcher)
-    _finish(summary, as_json)
+    _finish(summary, as_json, directory)
 
 
 def _configure(
@@ -170,6 +170,6 @@ def _read_kinds(text: str | None) -> list[FaultKind]:
     return list(dict.fromkeys(kinds))
 
 
-def _finish(summary: Summary, as_json: bool) -> None:
-    print_summary(summary, as_json)
+def _finish(summary: Summary, as_json: bool, out: str | None) -> None:
+    print_summary(summary, as_json, out)
     raise typer.Exit(not summary.audit.passed)

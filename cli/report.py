@@ -1,20 +1,22 @@
 """A run's summary, on standard output."""
 
 from collections import Counter
+from pathlib import Path
 from statistics import median
 
 import msgspec
 
+from strikebook.sim.run_directory import REPORT
 from strikebook.sim.summary import Outage, Summary
 
 MOST_ROWS = 20
 
 
-def print_summary(summary: Summary, as_json: bool) -> None:
-    print(msgspec.json.encode(summary).decode() if as_json else _describe(summary))
+def print_summary(summary: Summary, as_json: bool, out: str | None = None) -> None:
+    print(msgspec.json.encode(summary).decode() if as_json else _describe(summary, out))
 
 
-def _describe(summary: Summary) -> str:
+def _describe(summary: Summary, out: str | None) -> str:
     rows = [
         ("Audit", "passed" if summary.audit.passed else "FAILED"),
         *(("", violation) for violation in summary.audit.violations[:MOST_ROWS]),
@@ -54,6 +56,8 @@ def _describe(summary: Summary) -> str:
         lines = _outages([*summary.faults, *(summary.moves or [])])
         rows += [("" if at else "Outages", line) for at, line in enumerate(lines)]
     rows.append(("Digest", summary.digest))
+    if out is not None and Path(out, REPORT).exists():
+        rows.append(("Report", str(Path(out, REPORT))))
     if summary.repeat:
         rows.append(("Repeat with", summary.repeat))
     return "\n".join(f"{label:<12}{text}" for label, text in rows)

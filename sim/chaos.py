@@ -23,8 +23,9 @@ from strikebook.sim.config import Config, Fault, FaultKind
 from strikebook.sim.faults import Strike, Striker, check_schedule, draw_schedule
 from strikebook.sim.market.messages import Probe, Progress
 from strikebook.sim.planning import Classes
+from strikebook.sim.report.sampler import Sampler
 from strikebook.sim.session import Session
-from strikebook.sim.stress import Site, fit_to, launch
+from strikebook.sim.stress import Site, fit_to, keep, launch, sampler_for
 from strikebook.sim.summary import Outage, Summary
 from strikebook.sim.watcher import Watcher
 
@@ -48,6 +49,10 @@ class Incident:
     answered: int = 0
     has_ended: bool = False
 
+    @property
+    def outage_ms(self) -> float:
+        return round((self.answered - self.started) / MILLISECOND, 1)
+
 
 class Havoc:
     def __init__(self, striker: Striker, schedule: list[Fault], rounds: int, watcher: Watcher):
@@ -59,6 +64,8 @@ class Havoc:
         self.rounds = rounds
         self.incidents: list[Incident] = []
         self.postponed = 0
+        self.pauses: dict[int, tuple[int, int]] = {}
+        """From when to when trading was held back, by the number of the fault that waited."""
         self.weather: Weather | None = None
 
     def act(self, elapsed: int, progress: Progress) -> int:
@@ -69,7 +76,7 @@ class Havoc:
             self._follow(number, incident)
         if self.waiting and self.waiting[0].at <= elapsed:
             if self._is_recovering():
-                self.postponed += elapsed - self.waiting[0].at
+                self._postpone(elapsed - self.waiting[0].at)
                 elapsed = self.waiting[0].at
             else:
                 self._start(self.waiting.pop(0))
@@ -92,12 +99,25 @@ class Havoc:
             Outage(
                 incident.fault.kind,
                 incident.strike.target,
-                round((incident.answered - incident.started) / MILLISECOND, 1),
+                incident.outage_ms,
                 incident.strike.detail,
             )
             for incident in self.incidents
             if incident.fault.kind in kinds
         ]
+
+    def tell(self, sampler: Sampler) -> None:
+        for each in self.incidents:
+            outage = None if each.unanswered else each.outage_ms
+            strike = each.strike
+            sampler.disrupted(each.started, each.fault.kind, strike.target, strike.detail, outage)
+        for start, end in self.pauses.values():
+            sampler.paused(start, end)
+
+    def _postpone(self, delay: int) -> None:
+        self.postponed += delay
+        now, number = self.runtime.clock(), len(self.incidents)
+        self.pauses[number] = (self.pauses.get(number, (now - delay, now))[0], now)
 
     def _is_recovering(self) -> bool:
         """Real actors are slow to start, so a fault that is not meant to overlap waits for them."""
@@ -167,15 +187,20 @@ def wreak(
     store: Callable[[Plan], None],
     watcher: Watcher,
     weather: Weather | None = None,
+    sampler: Sampler | None = None,
 ) -> Summary:
     conductor = planning.conductor_of(plan)
     striker = Striker(runtime, Random(f"{conductor.seed} faults"), store)
-    session = Session(runtime, watcher)
+    session = Session(runtime, watcher, sampler)
     session.interference = havoc = Havoc(striker, schedule, conductor.rounds, watcher)
     havoc.weather = weather
     store(plan)
     watcher.take_charge(runtime, store)
-    summary = session.run(plan)
+    try:
+        summary = session.run(plan)
+    finally:
+        if sampler:
+            havoc.tell(sampler)
     summary.faults = havoc.outages(FAULTS)
     summary.moves = havoc.outages(MOVES)
     return summary
@@ -194,10 +219,10 @@ def chaos_on_ray(
 
     if asked:
         prepare(asked)  # Refuse a bad schedule before Ray takes its time to start.
-    with (
-        run_directory.create(site.out) as disk,
-        launch(site, disk, asked, config.run.seed, watcher) as (runtime, nodes),
-    ):
-        summary = wreak(runtime, *prepare(nodes), partial(run_directory.write_plan, disk), watcher)
-        run_directory.write_summary(disk, summary)
+    with run_directory.create(site.out) as disk:
+        with launch(site, disk, asked, config.run.seed, watcher) as (runtime, nodes):
+            store = partial(run_directory.write_plan, disk)
+            sampler = sampler_for(site, runtime, is_paced=True)
+            summary = wreak(runtime, *prepare(nodes), store, watcher, sampler=sampler)
+        keep(disk, summary, sampler, watcher)
     return summary

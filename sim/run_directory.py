@@ -15,6 +15,7 @@ from strikebook.sim.summary import Summary
 
 PLAN = "exchange.plan"
 SUMMARY = "summary.json"
+REPORT = "report.html"
 
 
 @contextlib.contextmanager

@@ -19,7 +19,7 @@ from strikebook.sim.config import Config, FaultKind
 from strikebook.sim.faults import check_schedule
 from strikebook.sim.planning import Classes
 from strikebook.sim.replay import replay
-from strikebook.sim.stress import Site
+from strikebook.sim.stress import Site, keep, sampler_for
 from strikebook.sim.summary import Summary, Verdict
 from strikebook.sim.watcher import Watcher
 
@@ -45,10 +45,11 @@ def try_seed(
     disk = MemoryDisk(Media(seed))
     runtime = LocalRuntime(site.build, seed, disk)
     summary = Summary(audit=Verdict(False, []), runtime="local", seed=seed, faults=[], moves=[])
+    sampler = sampler_for(site, runtime, is_paced=True)
     with run_directory.create(site.out) as kept:
         try:
             store = partial(run_directory.write_plan, disk)
-            summary = wreak(runtime, plan, schedule, store, watcher, weather)
+            summary = wreak(runtime, plan, schedule, store, watcher, weather, sampler)
             summary.audit.violations += replay(disk, runtime.plan, watcher).differences
         except (BadInput, ClusterFailure) as failure:
             summary.audit.violations.append(str(failure))
@@ -56,8 +57,8 @@ def try_seed(
             summary.audit.violations.append(f"a machine broke down: {error!r}")
         summary.audit.passed = not summary.audit.violations
         if site.out is not None:
-            run_directory.write_summary(disk, summary)
             disk.copy_to(kept)
+            keep(kept, summary, sampler, watcher)
     return summary
 
 

@@ -10,6 +10,7 @@ from strikebook.sim.audit.auditor import audit
 from strikebook.sim.clock import START
 from strikebook.sim.market.messages import CONDUCTOR, Allow, Close, Prepare, Progress, Reconcile
 from strikebook.sim.planning import conductor_of
+from strikebook.sim.report.sampler import Sampler
 from strikebook.sim.summary import Summary, Verdict
 from strikebook.sim.watcher import Watcher
 
@@ -26,9 +27,10 @@ class Interference(Protocol):
 
 
 class Session:
-    def __init__(self, runtime: Runtime, watcher: Watcher) -> None:
+    def __init__(self, runtime: Runtime, watcher: Watcher, sampler: Sampler | None = None) -> None:
         self.runtime = runtime
         self.watcher = watcher
+        self.sampler = sampler
         self.troubles: list[str] = []
         self.progress: Progress | None = None
         self.interference: Interference | None = None
@@ -72,6 +74,8 @@ class Session:
     def _trade(self) -> int:
         runtime, interference = self.runtime, self.interference
         config = conductor_of(runtime.plan)
+        if self.sampler:
+            self.sampler.start(self._listen())
         stopwatch = runtime.stopwatch()
         start = moved_at = looked_at = asked_at = runtime.clock()
         allowed, progress = 0, self._listen()
@@ -87,16 +91,28 @@ class Session:
                 looked_at = now
                 self._pass_on_troubles()
             self.watcher.observe(runtime)
-            self.watcher.pass_time(runtime, POLL)
-            before, progress = progress, self._listen()
+            before, progress = progress, self._poll(config.messages)
             if progress.done > before.done or (progress.done >= allowed and not interference):
                 moved_at = now
             elif now - moved_at > 5 * SECOND and asked_at == now:
                 is_stuck = now - moved_at > PATIENCE and progress.done < allowed
                 runtime.check("trading has stopped" if is_stuck else "")
+        nanoseconds = runtime.stopwatch() - stopwatch
+        if self.sampler:
+            self.sampler.finish(progress)
+        return nanoseconds
+
+    def _poll(self, messages: int) -> Progress:
+        """Let the cluster run. Listening has no effect on it, however often that is done."""
+        step = (self.sampler and self.sampler.step) or POLL
+        for _ in range(POLL // step):
+            self.watcher.pass_time(self.runtime, step)
+            progress = self._listen()
+            if self.sampler:
+                self.sampler.sample(progress)
             note = f"{progress.messages:,} messages, {progress.trades:,} trades"
-            self.watcher.progress("Trading", progress.messages, config.messages, note)
-        return runtime.stopwatch() - stopwatch
+            self.watcher.progress("Trading", progress.messages, messages, note)
+        return progress
 
     def _tell(self, message: Message) -> None:
         self.runtime.inject(CONDUCTOR, START, [message])

@@ -17,6 +17,8 @@ from strikebook.sim import catalog, memory, planning, run_directory
 from strikebook.sim.config import Config
 from strikebook.sim.lobster import plan as lobster
 from strikebook.sim.planning import Classes
+from strikebook.sim.report.run_report import report_on
+from strikebook.sim.report.sampler import Sampler
 from strikebook.sim.session import Session
 from strikebook.sim.summary import Summary
 from strikebook.sim.watcher import Watcher
@@ -62,6 +64,17 @@ def fit_to(site: Site, plan: Plan) -> Plan:
     return planning.allow_for_crowding(plan)
 
 
+def sampler_for(site: Site, runtime: Runtime, is_paced: bool) -> Sampler | None:
+    """Only a run that is kept gets a report."""
+    return None if site.out is None else Sampler(runtime, is_paced)
+
+
+def keep(disk: FileDisk, summary: Summary, sampler: Sampler | None, watcher: Watcher) -> None:
+    run_directory.write_summary(disk, summary)
+    if sampler:
+        report_on(disk, sampler.timeline, watcher)
+
+
 def stress(config: Config, classes: Classes, site: Site, watcher: Watcher) -> Summary:
     if not site.address:
         memory.require_for_series(sum(map(len, classes.values())))
@@ -76,16 +89,15 @@ def replay_lobster(
 
 
 def _run(config: Config, plan_for: Callable[[int], Plan], site: Site, watcher: Watcher) -> Summary:
-    with (
-        run_directory.create(site.out) as disk,
-        launch(site, disk, config.cluster.nodes, config.run.seed, watcher) as (runtime, nodes),
-    ):
-        plan = fit_to(site, plan_for(nodes))
-        run_directory.write_plan(disk, plan)
-        watcher.take_charge(runtime, partial(run_directory.write_plan, disk))
-        summary = Session(runtime, watcher).run(plan)
+    with run_directory.create(site.out) as disk:
+        with launch(site, disk, config.cluster.nodes, config.run.seed, watcher) as (runtime, nodes):
+            plan = fit_to(site, plan_for(nodes))
+            run_directory.write_plan(disk, plan)
+            watcher.take_charge(runtime, partial(run_directory.write_plan, disk))
+            sampler = sampler_for(site, runtime, is_paced=False)
+            summary = Session(runtime, watcher, sampler).run(plan)
         summary.lobster = lobster.result_of(disk, plan) or UNSET
-        run_directory.write_summary(disk, summary)
+        keep(disk, summary, sampler, watcher)
     return summary
 
 
@@ -99,7 +111,8 @@ def resume(directory: str, site: Site, watcher: Watcher) -> Summary:
         if not plan.failover.enabled:
             raise BadInput(f"{directory}: failover was off in this run, so it has no journals")
         with launch(site, disk, plan.nodes, 0, watcher) as (runtime, _):
-            summary = Session(runtime, watcher).run(plan)
+            sampler = Sampler(runtime, is_paced=False)
+            summary = Session(runtime, watcher, sampler).run(plan)
         summary.lobster = lobster.result_of(disk, plan) or UNSET
-        run_directory.write_summary(disk, summary)
+        keep(disk, summary, sampler, watcher)
     return summary

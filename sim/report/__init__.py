@@ -1,0 +1,1 @@
+"""The report of a run, its exports, and the comparison of two runs."""
