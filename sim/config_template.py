@@ -46,6 +46,11 @@ def render(config: Config) -> str:
     return "\n".join(lines) + "\n"
 
 
+def spell(table: Settings) -> dict[str, str]:
+    """Each of a table's values, as a configuration has it."""
+    return {key: _value(kind, getattr(table, key)) for key, kind in _fields(type(table)).items()}
+
+
 def _read_rows(manual: str) -> dict[str, Row]:
     """Each setting's row in the tables of keys, defaults and meanings."""
     rows: dict[str, Row] = {}

@@ -14,7 +14,7 @@ import pytest
 from tests.gateway.fix_peer import Peer, pick
 from tests.gateway.rig import Rig
 
-VERSIONS = sorted((Path(__file__).parent / "samples").iterdir())
+VERSIONS = sorted(path.parent for path in Path(__file__).parent.glob("samples/*/config.toml"))
 
 
 @pytest.fixture(params=VERSIONS, ids=lambda folder: folder.name)

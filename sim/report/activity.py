@@ -105,11 +105,11 @@ class Venue:
 
 
 class Activity:
-    def __init__(self) -> None:
+    def __init__(self, venues: list[str]) -> None:
         self.periods: list[int] = []
         """The simulated time at which each starts. They are equal in rounds, so a night is none."""
         self.listings: list[Listing] = []
-        self.venues: defaultdict[str, Venue] = defaultdict(Venue)
+        self.venues = {name: Venue() for name in venues}
         self.triggers: Counter[Cause] = Counter()
         self.triggers_by_period: Counter[tuple[str, int]] = Counter()
         self.rejections: Counter[tuple[str, str, str]] = Counter()

@@ -11,6 +11,7 @@ from markupsafe import Markup
 WIDE, NARROW, HEIGHT = 1080, 520, 220
 LEFT, RIGHT, BOTTOM = 52, 14, 38
 COLOURS = 8
+LINEAR_RANGE = 20
 
 
 class Point(NamedTuple):
@@ -63,6 +64,7 @@ class Chart:
     style: Literal["lines", "area", "bars"] = "lines"
     is_wide: bool = True
     is_logarithmic: bool = False
+    """Where its values lie far apart."""
 
     def legend(self) -> list[tuple[str, str]]:
         """Each entry's style and name."""
@@ -107,6 +109,10 @@ class Drawing:
             for start, end, value in line.points:
                 if value is not None:
                     self.columns.setdefault((start, end), []).append((at, value))
+        self.values = [value for column in self.columns.values() for _, value in column]
+        self.positive = [value for value in self.values if value > 0] or [1]
+        is_spread = max(self.positive) > LINEAR_RANGE * min(self.positive)
+        self.is_logarithmic = chart.is_logarithmic and is_spread
         self.ticks = self._value_ticks()
 
     def svg(self) -> Markup:
@@ -118,15 +124,13 @@ class Drawing:
         )
 
     def _value_ticks(self) -> list[float]:
-        columns = [[value for _, value in column] for column in self.columns.values()]
         if self.chart.style == "bars":
-            return round_steps(0, max(map(sum, columns), default=1), 4, least_step=1)
-        values = [value for column in columns for value in column]
-        if not self.chart.is_logarithmic:
-            return round_steps(min([0, *values]), max([0, *values]), 5)
-        powers = [math.log10(value) for value in values if value > 0] or [0]
-        low = math.floor(min(powers))
-        return [10.0**power for power in range(low, max(low + 1, math.ceil(max(powers))) + 1)]
+            stacks = (sum(value for _, value in column) for column in self.columns.values())
+            return round_steps(0, max(stacks, default=1), 4, least_step=1)
+        if not self.is_logarithmic:
+            return round_steps(min([0, *self.values]), max([0, *self.values]), 5)
+        low, high = math.log10(min(self.positive)), math.log10(max(self.positive))
+        return [10.0**power for power in range(math.floor(low), math.ceil(high) + 1)]
 
     def _x(self, at: float) -> float:
         share = min(1, max(0, at / (self.chart.axis.end or 1)))
@@ -134,7 +138,7 @@ class Drawing:
 
     def _y(self, value: float) -> float:
         low, high = self.ticks[0], self.ticks[-1]
-        if self.chart.is_logarithmic:
+        if self.is_logarithmic:
             low, high, value = (math.log10(max(low, each)) for each in (low, high, value))
         return round(self.floor - (value - low) / (high - low) * (self.floor - self.top), 1)
 

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 from typing import Any
 
-import msgspec
 from msgspec import Struct
 
+from strikebook.engine.settings import Settings
+from strikebook.sim.config_template import spell
 from strikebook.sim.report import cluster_sections
+from strikebook.sim.report.activity import Venue
 from strikebook.sim.report.charts import Chart, Line, figure
 from strikebook.sim.report.measures import LABELS, describe, measure
 from strikebook.sim.report.page import NOTHING, Block, Cell, Number, Page, Section, Table, percent
@@ -17,6 +19,7 @@ from strikebook.sim.watcher import Watcher
 
 VERSION = 1
 MOST_MEMBERS = 40
+DIGEST_SHOWN = 12
 SPEEDS = ("seconds", "messages_per_second")
 DELAYS = ("latency_p50_ms", "latency_p99_ms", "outage_median_ms", "outage_longest_ms")
 
@@ -62,9 +65,7 @@ class Comparison:
             same_digest=bool(a.summary.digest) and a.summary.digest == b.summary.digest,
             measures={key: _change(before[key], after[key], key not in unlike) for key in LABELS},
             settings={
-                key: Pair(ours.get(key), theirs.get(key))
-                for key in ours | theirs
-                if ours.get(key) != theirs.get(key)
+                key: Pair(ours[key], theirs[key]) for key in ours if ours[key] != theirs[key]
             },
             cautions=list(_cautions(a, b)),
         )
@@ -72,18 +73,13 @@ class Comparison:
     def tables(self) -> list[Table]:
         """Those that suit a terminal as well."""
         result = self.result
-        facts: Rows = [
-            ("Audit", *("passed" if passed else "FAILED" for passed in (pair.a, pair.b)))
-            if key == "passed"
-            else (key.title(), str(pair.a), str(pair.b))
-            for key, pair in result.runs.items()
-        ]
+        facts: Rows = [_fact_row(key, pair) for key, pair in result.runs.items()]
         figures: Rows = [
             (LABELS[key], *_cells(change))
             for key, change in result.measures.items()
             if change.a or change.b or key in ("lost", "duplicated")
         ]
-        settings: Rows = [(key, _spell(p.a), _spell(p.b)) for key, p in result.settings.items()]
+        settings: Rows = [(key, p.a, p.b) for key, p in result.settings.items()]
         same = "The digests match: members heard the same in both." * result.same_digest
         tables = [
             Table("Runs", ("", "A", "B"), facts, same, is_wide=False),
@@ -93,11 +89,13 @@ class Comparison:
 
     def html(self) -> bytes:
         a, b = self.runs
+        runs, figures, *settings = self.tables()
         sections = [
-            Section("Summary", self.tables()),
+            Section("Summary", [runs, figures]),
             Section("Throughput and latency", self._charts()),
             Section("Outages", self._outages()),
             Section("Allocation", [self._allocation()]),
+            Section("Settings", settings or ["Both have the same market, rules and limits."]),
         ]
         banners = [banner_of(a, "A: "), banner_of(b, "B: ")]
         return Page("comparison", f"{a.name} and {b.name}", banners, sections).html()
@@ -144,16 +142,21 @@ class Comparison:
     def _allocation(self) -> Table:
         rows: Rows = []
         for venue in self.runs[0].activity.venues | self.runs[1].activity.venues:
-            a, b = (
-                {name: share.volume for name, share in run.activity.venues[venue].members.items()}
-                for run in self.runs
-            )
+            books = (run.activity.venues.get(venue, Venue()) for run in self.runs)
+            a, b = ({name: s.volume for name, s in book.members.items()} for book in books)
             for member in sorted(a | b, key=lambda name: -a.get(name, 0))[:MOST_MEMBERS]:
                 shares = [percent(each.get(member, 0), sum(each.values())) for each in (a, b)]
                 change = _change(a.get(member, 0), b.get(member, 0), True)
                 rows.append((venue.title(), member, *_cells(change), *shares))
         columns = ("Venue", "Member", "Volume in A", "In B", "Change", "Share in A", "In B")
         return Table("By participant", columns, rows)
+
+
+def _fact_row(key: str, pair: Pair) -> Sequence[Cell]:
+    if key == "passed":
+        return "Audit", *("passed" if passed else "FAILED" for passed in (pair.a, pair.b))
+    width = DIGEST_SHOWN if key == "digest" else None
+    return key.title(), str(pair.a)[:width], str(pair.b)[:width]
 
 
 def _change(a: float | None, b: float | None, is_alike: bool) -> Change:
@@ -176,10 +179,10 @@ def _cautions(a: StoredRun, b: StoredRun) -> Iterator[str]:
         yield "One build is interpreted, which is several times slower."
 
 
-def _settings(run: StoredRun) -> dict[str, Any]:
+def _settings(run: StoredRun) -> dict[str, str]:
     """By their names in a configuration. The rules are those of the first class."""
     config = run.config
-    tables = {
+    tables: dict[str, Settings] = {
         "market": config.market,
         "venue": config.venue,
         "limits": config.limits,
@@ -187,11 +190,7 @@ def _settings(run: StoredRun) -> dict[str, Any]:
         "failover": run.plan.failover,
     }
     return {
-        f"{table}.{key}": value
+        f"{table}.{key}": value.strip('"')
         for table, settings in tables.items()
-        for key, value in msgspec.to_builtins(settings).items()
+        for key, value in spell(settings).items()
     }
-
-
-def _spell(value: object) -> str:
-    return msgspec.json.encode(value).decode()

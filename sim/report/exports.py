@@ -12,7 +12,7 @@ from strikebook.engine.events import Abbos, Fill, Quoted, Statement, Tops, Trade
 from strikebook.engine.message import Event, Message
 from strikebook.engine.strategies.messages import Leg, StrategyPublished
 from strikebook.routing.messages import Nbbos
-from strikebook.sim.printing import SIDES, Record, format_time
+from strikebook.sim.printing import SIDES, Record, format_time, record_of
 from strikebook.sim.records.files import as_cell
 from strikebook.sim.strategy_names import StrategyNames
 
@@ -74,7 +74,10 @@ class Exports:
         for at, message in enumerate(messages):
             if type(message) in BULK or not isinstance(message, Event):
                 continue
-            record = stamp | names.record_of(message)
+            try:
+                record = stamp | names.record_of(message)
+            except KeyError:  # Its strategy's listing was lost, and the audit has failed.
+                record = stamp | record_of(message, names.symbol, names.series)
             if isinstance(message, Trade):
                 self.trades.write(_trade_row(record, message, messages[at + 1 : at + 5]))
             self.events.write(record)
@@ -82,7 +85,8 @@ class Exports:
 
 def _trade_row(record: Record, trade: Trade, following: list[Message]) -> Record:
     row = {column: record.get(column, "") for column in TRADE_COLUMNS}
-    row["is_leg"] = isinstance(trade, Leg)
+    # The stock leg of an options trade has no fills at the stock's venue.
+    row.update(is_leg=isinstance(trade, Leg), buy_id=trade.buy, sell_id=trade.sell)
     for fill in following:
         if isinstance(fill, Fill) and fill.number == trade.number:
             side = SIDES[fill.side]

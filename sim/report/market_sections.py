@@ -47,6 +47,7 @@ ALLOCATIONS = {
     "2614(d)": "Sweep",
     "2615": "Opening",
     "2617": "Price-time",
+    "2619(b)": "Contingent cross",
 }
 """By the start of the rule that a trade cites."""
 
@@ -163,7 +164,7 @@ def _by_member(run: StoredRun, name: str, venue: Venue) -> Table:
     ]
     return Table(
         _at(run, name, "By participant"),
-        ("Member", "Role", "Fills", _unit_of(name), "Share", ""),
+        ("Member", "Role", "Fills", _unit_of(name), "Of all", ""),
         rows,
         f"And {counted(len(shares) - len(rows), 'other')}." * (len(shares) > len(rows)),
         is_wide=False,
@@ -187,7 +188,7 @@ def _by_rule(run: StoredRun, name: str, venue: Venue) -> Table:
         )
         for way, volume in volumes.most_common()
     ]
-    columns = ("Allocated by", _unit_of(name), "Share", "")
+    columns = ("Allocated by", _unit_of(name), "Of all", "")
     return Table(_at(run, name, "By rule"), columns, rows, is_wide=False)
 
 

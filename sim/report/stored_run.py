@@ -1,6 +1,6 @@
 """Everything that a report says about a run, read from its directory in one pass."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from msgspec import msgpack
@@ -39,7 +39,7 @@ class StoredRun:
     config: ConductorConfig
     summary: Summary
     timeline: Timeline | None
-    activity: Activity = field(default_factory=Activity)
+    activity: Activity
 
     @property
     def name(self) -> str:
@@ -69,7 +69,9 @@ def open_run(directory: str) -> StoredRun:
     plan = run_directory.read_plan(directory)
     disk = FileDisk(Path(directory))
     summary = run_directory.read_summary(disk) or Summary(audit=Verdict(False, []))
-    return StoredRun(disk, plan, conductor_of(plan), summary, read_timeline(disk))
+    config = conductor_of(plan)
+    activity = Activity([venue.venue for venue in config.directory.everywhere()])
+    return StoredRun(disk, plan, config, summary, read_timeline(disk), activity)
 
 
 def survey(run: StoredRun, watcher: Watcher, exports: Exports | None = None) -> None:
