@@ -122,8 +122,9 @@ def test_the_exports_hold_every_trade_in_both_forms(chaos):
     assert trades == [{k: json.dumps(v).strip('"') for k, v in line.items()} for line in lines]
     assert {t["rule"] for t in trades if not (t["buyer"] and t["seller"])} == {CONTINGENT_CROSS}
     assert [row["event"] for row in events] == [line["event"] for line in event_lines]
+    filled = sum(trade["rule"] != CONTINGENT_CROSS for trade in trades)
     kinds = Counter(row["event"] for row in events)
-    assert (kinds["fill"], kinds["routed"]) == (2 * summary["trades"], summary["routed"])
+    assert (kinds["fill"], kinds["routed"]) == (2 * filled, summary["routed"])
 
 
 def test_names_stay_text_in_csv_and_a_lost_listing_stops_no_export(tmp_path):
