@@ -2,8 +2,9 @@
 
 import re
 import runpy
+import sys
 
-from tests.cli.processes import ROOT, SOURCE, finish
+from tests.cli.processes import ROOT, finish
 
 EXAMPLES = ROOT / "examples"
 
@@ -15,5 +16,5 @@ def test_the_market_maker_trades(capsys):
 
 def test_the_failover_test_passes():
     plugin = ("--disable-plugin-autoload", "-p", "strikebook.sim.api.pytest_plugin")
-    done = finish([*SOURCE[:2], "pytest"], *plugin, EXAMPLES / "test_failover.py")
+    done = finish([sys.executable, "-m", "pytest"], *plugin, EXAMPLES / "test_failover.py")
     assert "2 passed" in done.stdout, done.stdout

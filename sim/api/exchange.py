@@ -260,10 +260,12 @@ class Exchange:
             for fault in list(self._faults):
                 fault.end()
             cluster.add(machines)
+        mismatches: list[str] = []
         try:
             for outcome in take_steps(script, world, self._stages):
                 if isinstance(outcome, Mismatch):
-                    raise AssertionError(str(outcome))
+                    mismatches.append(str(outcome))
+                    continue
                 del outcome["file"], outcome["line"]
                 time = datetime.fromisoformat(outcome.get("time") or self.now.isoformat())
                 venue = outcome.get("venue", script.trading.directory.venue)
@@ -271,6 +273,8 @@ class Exchange:
         finally:
             script.steps, script.has_expectations = [], False
             self.events += events
+        if mismatches:
+            raise AssertionError("\n".join(mismatches))
         return events
 
     def _end(self, fault: Fault) -> None:

@@ -17,7 +17,8 @@ from strikebook.engine.pit import Pit
 from strikebook.engine.prices import format_price, rank_of
 from strikebook.engine.strategies.priority import has_priority
 from strikebook.engine.strategies.strategy import ComplexOrder
-from strikebook.sim.explain.executions import Execution, Interest, Part, auction_in, present_at
+from strikebook.sim.explain.executions import Execution, Part, auction_in
+from strikebook.sim.explain.interest import Interest, present_at
 from strikebook.sim.explain.scene import Key, Scene, key_for
 from strikebook.sim.explain.story import Claim, Tier
 

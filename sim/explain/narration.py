@@ -207,6 +207,7 @@ def _resting(scene: Scene, booked: events.Booked, was_resting: bool) -> str:
     away = against.away.best
     if order.limit + away >= 0:
         met = f"{'offer' if booked.side == BUY else 'bid'} of {dollars(away)}"
+        met += "" if order.is_routable else ", and it may not be routed"
         return f"{text}: its limit of {dollars(order.limit)} reaches an away {met}."
     if order.post_only and order.limit + against.best >= 0:
         return f"{text}: post-only, it may not {SIDES[booked.side]} at {dollars(against.best)}."

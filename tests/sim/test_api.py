@@ -139,8 +139,8 @@ def test_the_audit_sees_an_order_that_the_class_has_lost():
 
 def test_a_failed_expectation_is_an_assertion_and_binds_only_its_own_lines(exchange):
     with pytest.raises(AssertionError, match="line 1: order o1"):
-        exchange.play("order o1 BRK buy 5 C50 1.00\nexpect rejected o1")
-    assert exchange.play("order o2 BRK sell 5 C50 1.00").of(Trade)
+        exchange.play("order o1 BRK buy 5 C50 1.00\nexpect rejected o1\nmember NEW")
+    assert exchange.play("order o2 NEW sell 5 C50 1.00").of(Trade)
 
 
 def test_lines_run_up_to_the_first_bad_one(exchange):

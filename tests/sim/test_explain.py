@@ -78,7 +78,8 @@ CASES = {
         kill XYZ
         cancel o
         cancel o""", "o", """
-        10 rest at 1.05, displayed at 1.04: its limit of 1.08 reaches an away offer of 1.05
+        10 rest at 1.05, displayed at 1.04: its limit of 1.08 reaches an away offer of 1.05,
+        and it may not be routed. [515(c)(1)(ii)]
         The away markets moved. 10 now rest at 1.06, displayed at 1.05
         a replace (size 8)
         It keeps its place in time

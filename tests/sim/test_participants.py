@@ -45,13 +45,9 @@ class Monkey(Participant):
 def run(tmp_path_factory):
     out = tmp_path_factory.mktemp("guests") / "run"
     guests = [Monkey("MAKER", maker=True), Monkey("PLAIN"), Monkey("STOCKS", venue="pearl")]
-    settings = {
-        "run": {"venues": ["emerald", "pearl"]},
-        "market": {"expiries": 1, "strikes": 2},
-    }
-    small = SMALL | {"settings": settings, "participants": guests, "out": out}
-    crash = {"faults": [{"kind": "node", "target": "all", "at": "1s", "lasts": "100ms"}]}
-    return chaos("demo", **small | {"settings": settings | crash}), out
+    crash = {"kind": "node", "target": "all", "at": "1s", "lasts": "100ms"}
+    settings = SMALL["settings"] | {"run": {"venues": ["emerald", "pearl"]}, "faults": [crash]}
+    return chaos("demo", participants=guests, out=out, **SMALL | {"settings": settings}), out
 
 
 def test_participants_are_audited_and_hear_just_their_own_through_a_loss_of_power(run, cli):
