@@ -107,7 +107,7 @@ COMMANDS = {
         "explain",
         "Tell one order's life, from a stored run's journals.",
         {
-            "run1 XAAA-12": "Its checks, routes and trades, with the rules that decided them",
+            "run1 BRK1:XAAA-12": "Its checks, routes and trades, with the rules that decided them",
             "run1 MM1:E7 --class XAAA --json": "One member's, where several used the ID",
         },
     ),
