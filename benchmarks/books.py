@@ -5,7 +5,6 @@ have no IOC, so they cancel what is left; and they are not asked to cancel an or
 """
 
 from collections.abc import Callable
-from typing import Any
 
 from strikebook.engine.equities.messages import ListStock, NewStockOrder
 from strikebook.engine.equities.settings import StockSettings

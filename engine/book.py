@@ -106,6 +106,10 @@ class Level:
         self.qty -= entry.qty
 
 
+PARKED: Final = Level()
+"""Stands for the level of a quote that rests, but has not been sorted into one."""
+
+
 class Display:
     """A displayed best price and the size there."""
 
@@ -123,6 +127,10 @@ class Display:
 
 
 class BookSide(Band):
+    """Most quotes are replaced before anything looks behind the best price. So a quote there is
+    only *parked*, and is sorted into its level once it is the best, or `levels` is read.
+    """
+
     opposite: BookSide
 
     def __init__(self, book: Book, series: int, side: int) -> None:
@@ -130,9 +138,13 @@ class BookSide(Band):
         self.book = book
         self.side = side
         self.slot = slot_of(series, side)
-        self.levels: list[Level] = []
-        """Worst first, so that the busy end is the cheap end of the list."""
+        self._levels: list[Level] = []
         self.best = NO_RANK
+        self.quotes: list[Quote] = []
+        """Every maker's, resting or not."""
+        self.parked = 0
+        self.is_measured = False
+        """Whether nothing but parked quotes has changed since the top was last looked at."""
         self.ceiling = OUT_OF_REACH
         """Rule 532(a): the highest rank of a bid for a put."""
         self.spare: Level | None = None
@@ -150,9 +162,28 @@ class BookSide(Band):
         self.measured_qty = 0
         """The size at the top when it was last looked at, published or not."""
 
+    @property
+    def levels(self) -> list[Level]:
+        """Worst first, so that the busy end is the cheap end of the list."""
+        if self.parked:
+            self._sort_in(NO_RANK)
+        return self._levels
+
+    def top(self) -> Level:
+        return self._levels[-1]
+
+    def add_quote(self, quote: Quote) -> None:
+        """One that rests and is shown at its limit."""
+        if quote.rank < self.best and not self.undisplayed:
+            quote.level = PARKED
+            self.parked += 1
+        else:
+            self.add(quote)
+
     def add(self, entry: Entry) -> None:
         rank = entry.rank
-        levels = self.levels
+        levels = self._levels
+        self.is_measured = False
         at = self._position(rank)
         if at < len(levels) and levels[at].rank == rank:
             level = levels[at]
@@ -161,9 +192,11 @@ class BookSide(Band):
             level = Level() if spare is None else spare
             self.spare = None
             level.rank = rank
-            levels.insert(at, level)
             if rank > self.best:
                 self.best = rank
+                levels.append(level)
+            else:
+                levels.insert(at, level)
         level.link(entry)
         self._count(entry, 1)
         if entry.handling != AT_LIMIT:
@@ -172,15 +205,22 @@ class BookSide(Band):
     def remove(self, entry: Entry) -> None:
         level = entry.level
         assert level is not None
+        if level is PARKED:
+            entry.level = None
+            self.parked -= 1
+            return
         level.unlink(entry)
+        self.is_measured = False
         if level.first is None:
-            levels = self.levels
+            levels = self._levels
+            self.spare = level
             if level.rank == self.best:
                 levels.pop()
                 self.best = levels[-1].rank if levels else NO_RANK
+                if self.parked:
+                    self._sort_in(self._best_with_parked())
             else:
                 levels.pop(self._position(level.rank))
-            self.spare = level
         self._count(entry, -1)
         if entry.handling != AT_LIMIT:
             self.book.managed.remove(entry)
@@ -190,7 +230,9 @@ class BookSide(Band):
         entry.qty -= qty
         level = entry.level
         if level is not None:
-            level.qty -= qty
+            self.is_measured = False
+            if level is not PARKED:
+                level.qty -= qty
             if entry.qty == 0:
                 self.remove(entry)
 
@@ -233,6 +275,8 @@ class BookSide(Band):
         return NO_RANK if entry is None else entry.rank
 
     def first_real(self) -> Entry | None:
+        if self.derived == 0 and self._levels:
+            return self.top().first
         at = len(self.levels) - 1
         while at >= 0:
             entry = self.levels[at].first
@@ -262,12 +306,13 @@ class BookSide(Band):
         top.clear(shown)
         if shown == NO_RANK:
             return
-        at = len(self.levels) - 1
         if not self.undisplayed and not self.customers:
-            top.qty = self.levels[at].qty
+            top.qty = self.top().qty
             return
-        while at >= 0 and self.levels[at].rank >= shown:
-            entry = self.levels[at].first
+        levels = self.levels if shown < self.best else self._levels
+        at = len(levels) - 1
+        while at >= 0 and levels[at].rank >= shown:
+            entry = levels[at].first
             while entry is not None:
                 if entry.shown == shown:
                     top.qty += entry.qty
@@ -278,10 +323,25 @@ class BookSide(Band):
                 entry = entry.later
             at -= 1
 
+    def _best_with_parked(self) -> int:
+        best = self.best
+        for quote in self.quotes:
+            if quote.level is PARKED and quote.rank > best:
+                best = quote.rank
+        return best
+
+    def _sort_in(self, worst: int) -> None:
+        for quote in self.quotes:
+            if quote.level is PARKED and quote.rank >= worst:
+                self.parked -= 1
+                self.add(quote)
+
     def _position(self, rank: int) -> int:
-        levels = self.levels
+        levels = self._levels
         low = 0
         high = len(levels)
+        if rank > self.best:
+            return high
         while low < high:
             middle = (low + high) >> 1
             if levels[middle].rank < rank:
@@ -355,6 +415,7 @@ class Quote(Entry):
 
     def __init__(self, home: BookSide, member: str) -> None:
         super().__init__(home, member, member, MARKET_MAKER)
+        home.quotes.append(self)
         self.is_counted = False
         """Whether ARM holds fills of this side."""
         self.is_blocked = False

@@ -43,7 +43,7 @@ def take(market: Market, entry: Entry) -> None:
         here = -opposite.best
         away = OUT_OF_REACH if ignores_away else -opposite.away.best
         if here <= bound and here <= away:
-            execute(market, entry, opposite.levels[-1], price_of(here), here <= nbbo, "")
+            execute(market, entry, opposite.top(), price_of(here), here <= nbbo, "")
         elif away <= bound and isinstance(entry, Order) and entry.is_routable:
             isos.append(_route(market, entry, "529(b)(2)(ii)"))
         else:
@@ -107,7 +107,7 @@ def route_resting_with(market: Market, incoming: Order) -> None:
     away = home.opposite.away
     if min(home.best, min(incoming.limit, incoming.protection)) < -away.best:
         return
-    for entry in home.levels[-1].entries():
+    for entry in home.top().entries():
         if isinstance(entry, Order) and entry.is_routable:
             route_up_to(market, entry, entry.rank, "529(b)(2)(i)")
 

@@ -81,6 +81,7 @@ class Market:
         self.log.most = settings.reviewable_trades
         for book in self.books:
             self._set_ceiling(book)
+            book.bids.is_measured = book.asks.is_measured = False
 
     def set_edition(self, edition: int) -> None:
         self.edition = edition

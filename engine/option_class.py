@@ -69,19 +69,19 @@ class OptionClass:
         market.now = now
         if market.alarms and market.alarms[0] <= now:
             self._fire_timers()
-        if isinstance(message, BulkQuote):
+        if type(message) is BulkQuote:
             enter_bulk(market, message)
+        elif type(message) is CancelOrder:
+            self.orders.cancel(message)
+        elif type(message) is AwayBooks:
+            self._update_away(message)
         elif isinstance(message, NewOrder):
             if message.complex is None:
                 self.orders.enter(message)
             else:
                 complex_orders.enter(self.orders, message, message.complex)
-        elif isinstance(message, CancelOrder):
-            self.orders.cancel(message)
         elif isinstance(message, ReplaceOrder):
             self.orders.replace(message)
-        elif isinstance(message, AwayBooks):
-            self._update_away(message)
         elif isinstance(message, Equote):
             if message.complex is None:
                 self.orders.enter_equote(message)

@@ -125,9 +125,7 @@ def _check_cross(market: Market, order: Order, request: PairedOrder) -> Reason |
         rank = rank_of(side.side, price)
         if max(side.best, side.away.best) > rank:
             return reasons.CROSS_OUTSIDE_NBBO
-        if side.best == rank and any(
-            e.origin == PRIORITY_CUSTOMER for e in side.levels[-1].entries()
-        ):
+        if side.best == rank and any(e.origin == PRIORITY_CUSTOMER for e in side.top().entries()):
             return reasons.CROSS_AT_CUSTOMER
     return None
 
@@ -168,7 +166,7 @@ def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reaso
         agency.limit + other > 0 and not agency.is_iso
     ):
         return reasons.STOP_OUTSIDE_NBBO
-    if agency.limit == home.best and any(isinstance(e, Order) for e in home.levels[-1].entries()):
+    if agency.limit == home.best and any(isinstance(e, Order) for e in home.top().entries()):
         return reasons.STOP_AT_AN_ORDER
     if request.match_limit is not None and rank_of(home.side, request.match_limit) > agency.limit:
         return reasons.BAD_MATCH_LIMIT
@@ -228,7 +226,7 @@ def _trade_first(market: Market, auction: Auction) -> None:
         for share in market.allocation.share(agency.qty, willing):
             trade(market, agency, share.entry, share.qty, price_of(inside), "515A.07", False)
     while agency.qty and agency.limit + side.best >= 0:
-        entries = side.levels[-1].entries()
+        entries = side.top().entries()
         handlings = [entry.handling for entry in entries]
         if BEHIND_AWAY in handlings:
             rule = "515A.06"
@@ -239,4 +237,4 @@ def _trade_first(market: Market, auction: Auction) -> None:
             auction.swept += [entry.member for entry in entries]
         else:
             return
-        execute(market, agency, side.levels[-1], price_of(side.best), False, rule)
+        execute(market, agency, side.top(), price_of(side.best), False, rule)

@@ -28,7 +28,7 @@ class Pit:
         if side.best > rank and self.market.edition >= 2:
             prevent_self_trade(self.market, entry)
             while entry.qty and side.best > rank:
-                execute(self.market, entry, side.levels[-1], price_of(side.best), False, "")
+                execute(self.market, entry, side.top(), price_of(side.best), False, "")
 
     def reach(self, entry: Entry) -> int:
         return min(entry.limit, entry.protection)

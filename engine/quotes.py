@@ -157,7 +157,7 @@ def _enter(
     ):
         quote.rank = limit
         quote.shown = limit
-        home.add(quote)
+        home.add_quote(quote)
         return None
     refusal: Reason | None = None
     if quote.post_only and home.book.is_trading:

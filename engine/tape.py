@@ -117,6 +117,9 @@ class Tape:
             self.events.append(Tops(sides))
 
     def _publish(self, side: BookSide, is_trading: bool, percent: int, sides: list[int]) -> None:
+        if side.is_measured and is_trading:
+            return
+        side.is_measured = is_trading
         top = self.scratch
         if is_trading:
             side.measure(top)

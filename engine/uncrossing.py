@@ -52,8 +52,8 @@ def _midpoint(market: Market, book: Book) -> int:
 def _trade(market: Market, book: Book, midpoint: int) -> None:
     is_first = True
     while book.is_crossed():
-        bids = book.bids.levels[-1]
-        asks = book.asks.levels[-1]
+        bids = book.bids.top()
+        asks = book.asks.top()
         bid = bids.entries()[0]
         ask = asks.entries()[0]
         if bids.qty < asks.qty or (bids.qty == asks.qty and bid.received < ask.received):

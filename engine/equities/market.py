@@ -68,6 +68,7 @@ class StockMarket:
         """What every order needs is copied, since compiled code reads a record slowly."""
         self.settings = settings
         self.lot = settings.round_lot
+        self.book.bids.is_measured = self.book.asks.is_measured = False
         self.protection_dollars = settings.protection_dollars
         self.protection_percent = settings.protection_percent
         self.collar_dollars = settings.collar_dollars
@@ -83,8 +84,10 @@ class StockMarket:
         return self.bid if side.side == BUY else self.ask
 
     def requote(self) -> None:
-        quotation.measure(self.book.bids, self.lot, self.bid)
-        quotation.measure(self.book.asks, self.lot, self.ask)
+        if not self.book.bids.is_measured:
+            quotation.measure(self.book.bids, self.lot, self.bid)
+        if not self.book.asks.is_measured:
+            quotation.measure(self.book.asks, self.lot, self.ask)
 
     def protected(self, side: BookSide) -> int:
         """The PBB or the PBO. Every quote here is protected, so the NBBO is the same."""
@@ -124,10 +127,6 @@ class StockMarket:
 
     def tell_away(self, side: BookSide) -> None:
         self.tape.events.append(Abbos([side.slot, price_of(side.away.best)]))
-
-
-def key_of(member: str, id: str) -> str:
-    return f"{member} {id}"
 
 
 def midpoint_of(bid: int, ask: int) -> int:

@@ -17,6 +17,7 @@ class EquityOrder(Order):
         super().__init__(home, terms.member, terms.id, FIRM)
         price = terms.price
         self.terms = terms
+        self.key = key_of(self.member, self.id)
         self.qty = self.size = terms.qty
         self.is_market = price is None
         self.limit = OUT_OF_REACH if price is None else rank_of(home.side, price)
@@ -49,8 +50,12 @@ class EquityOrder(Order):
             self.home.remove(self)
 
 
+def key_of(member: str, id: str) -> str:
+    return f"{member} {id}"
+
+
 def first_on(side: BookSide) -> EquityOrder:
-    return cast(EquityOrder, side.levels[-1].first)
+    return cast(EquityOrder, side.top().first)
 
 
 def reaching(side: BookSide, rank: int) -> list[EquityOrder]:

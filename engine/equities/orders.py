@@ -1,5 +1,7 @@
 """Rules 2614 and 2616(a)(5): an order's entry, its cancel and its replace."""
 
+from typing import cast
+
 from strikebook.engine.equities import (
     execution,
     order_checks,
@@ -9,9 +11,9 @@ from strikebook.engine.equities import (
     sliding,
 )
 from strikebook.engine.equities.increments import INCREMENTS
-from strikebook.engine.equities.market import TRADING, StockMarket, key_of
+from strikebook.engine.equities.market import TRADING, StockMarket
 from strikebook.engine.equities.messages import NewStockOrder, ReplaceStockOrder
-from strikebook.engine.equities.order import EquityOrder
+from strikebook.engine.equities.order import EquityOrder, key_of
 from strikebook.engine.events import Accepted, OrderState, Pending
 from strikebook.engine.inputs import CancelAll, CancelOrder
 from strikebook.engine.prices import BUY, MAX_QTY, NO_RANK, rank_of
@@ -21,8 +23,7 @@ from strikebook.engine.reasons import Reason
 def enter(market: StockMarket, terms: NewStockOrder) -> None:
     tape = market.tape
     order = EquityOrder(market.book.side(terms.side), terms)
-    key = key_of(order.member, order.id)
-    if key in market.orders:
+    if order.key in market.orders:
         tape.reject(terms.ref, order.member, order.id, reasons.REUSED_ID)
         return
     reason = (
@@ -34,7 +35,7 @@ def enter(market: StockMarket, terms: NewStockOrder) -> None:
         tape.reject(terms.ref, order.member, order.id, reason)
         tape.notices.append(OrderState(order.member, order.id, order.size, 0, 0))
         return
-    market.orders[key] = order
+    market.orders[order.key] = order
     tape.events.append(Accepted(terms.ref, order.member, order.id, "order"))
     _receive(market, order)
 
@@ -122,7 +123,7 @@ def retire(market: StockMarket) -> None:
     for order in tape.changed_orders:
         order.is_noted = False
         if order.qty + order.routed == 0:
-            ended = market.orders.pop(key_of(order.member, order.id))
+            ended = market.orders.pop(cast(EquityOrder, order).key)
             if ended.is_peg and ended in market.pegs:
                 market.pegs.remove(ended)
             tape.notices.append(OrderState(order.member, order.id, order.size, 0, 0, order.filled))

@@ -7,6 +7,7 @@ from strikebook.engine.prices import NO_RANK
 
 def measure(side: BookSide, lot: int, quote: Display) -> None:
     """The best price at which a round lot is displayed, there or better, and the whole lots."""
+    side.is_measured = True
     if side.undisplayed:
         _measure_displayed(side, lot, quote)
         return

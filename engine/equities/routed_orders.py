@@ -2,8 +2,8 @@
 
 from strikebook.engine.away import ALL, RUNG
 from strikebook.engine.equities import execution, orders, reasons, repricing, sliding
-from strikebook.engine.equities.market import TRADING, StockMarket, key_of
-from strikebook.engine.equities.order import EquityOrder
+from strikebook.engine.equities.market import TRADING, StockMarket
+from strikebook.engine.equities.order import EquityOrder, key_of
 from strikebook.engine.events import AwayFill, Returned
 from strikebook.engine.inputs import AwayBooks, RouteFill, RouteReturn
 from strikebook.engine.prices import NO_RANK
@@ -46,7 +46,7 @@ def returned(market: StockMarket, news: RouteReturn) -> None:
         repricing.settle(market)
     market.tape.events.append(Returned(order.member, order.id, qty))
     order.routed -= qty
-    if order.terms.on_return == "post" or key_of(order.member, order.id) in market.held:
+    if order.terms.on_return == "post" or order.key in market.held:
         order.is_routable = False
     reason = _why_cancelled(order)
     if reason is not None:

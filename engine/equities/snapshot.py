@@ -1,7 +1,7 @@
 """A stock to its stored form and back. Equal states give equal records; times keep the queues."""
 
-from strikebook.engine.equities.market import StockMarket, key_of
-from strikebook.engine.equities.order import EquityOrder
+from strikebook.engine.equities.market import StockMarket
+from strikebook.engine.equities.order import EquityOrder, key_of
 from strikebook.engine.equities.stored import StoredStock, StoredStockOrder
 from strikebook.engine.reasons import Reason
 

@@ -57,9 +57,9 @@ class Stock:
     def handle(self, now: int, message: Message) -> None:
         market = self.market
         market.now = now
-        if isinstance(message, NewStockOrder):
+        if type(message) is NewStockOrder:
             orders.enter(market, message)
-        elif isinstance(message, CancelOrder):
+        elif type(message) is CancelOrder:
             orders.cancel(market, message)
         elif isinstance(message, ReplaceStockOrder):
             orders.replace(market, message)

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from strikebook.engine.book import BookSide
 from strikebook.engine.equities import erroneous, reasons
 from strikebook.engine.equities.market import (
     CLOSED,
@@ -45,15 +46,18 @@ def close(market: StockMarket) -> None:
 def watch_limit_state(market: StockMarket) -> None:
     """A limit state or a straddle state of the Plan, whether declared or seen in the NBBO."""
     book = market.book
-    is_on = market.is_declared_limited
-    if market.phase == TRADING:
-        for side in (book.bids, book.asks):
-            best = market.protected(side)
-            if best != NO_RANK and (best >= side.ceiling or -best > side.opposite.ceiling):
-                is_on = True
+    is_on = market.is_declared_limited or (
+        market.phase == TRADING
+        and (_is_limited(market, book.bids) or _is_limited(market, book.asks))
+    )
     if is_on != market.in_limit_state:
         market.in_limit_state = is_on
         market.tape.events.append(LimitStateChanged(is_on))
+
+
+def _is_limited(market: StockMarket, side: BookSide) -> bool:
+    best = market.protected(side)
+    return best != NO_RANK and (best >= side.ceiling or -best > side.opposite.ceiling)
 
 
 def _stop(market: StockMarket) -> None:

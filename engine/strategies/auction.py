@@ -44,7 +44,7 @@ def resting_initiator(market: Market, strategy: Strategy, percent: int) -> Compl
         if home.levels and (
             strategy.has_managed or home.best >= threshold(strategy, side, percent)
         ):
-            for order in complex_orders(home.levels[-1].entries()):
+            for order in complex_orders(home.top().entries()):
                 is_past = protections.wanted(market, order) >= threshold(strategy, side, percent)
                 if (
                     is_past

@@ -33,7 +33,7 @@ def refresh(market: Market, strategy: Strategy) -> None:
 
 
 def represented(derived: Derived) -> list[ComplexOrder]:
-    top = derived.strategy.book.side(derived.side).levels[-1].entries()
+    top = derived.strategy.book.side(derived.side).top().entries()
     return [order for order in complex_orders(top) if _is_derived_from(order)]
 
 
@@ -199,7 +199,7 @@ def _is_derived_from(entry: Entry) -> bool:
 
 def _size_to_derive(resting: BookSide, net: int) -> int:
     size = 0
-    entry = resting.levels[-1].first if resting.best >= net else None
+    entry = resting.top().first if resting.best >= net else None
     while entry is not None:
         size += entry.qty if _is_derived_from(entry) else 0
         entry = entry.later

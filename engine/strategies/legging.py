@@ -125,7 +125,7 @@ def _fill_one(market: Market, incoming: Entry, hit: Derived, units: int) -> None
     for twin in hit.strategy.derived.copy():
         if twin.side == hit.side:
             derived.withdraw(market, twin)
-    while backing.derived and all(isinstance(e, Derived) for e in backing.levels[-1].entries()):
+    while backing.derived and all(isinstance(e, Derived) for e in backing.top().entries()):
         derived.withdraw(market, derived.resting_on(backing)[0])
     net = hit.rank - hit.ratio * backing.best
     market.tape.touch(hit.strategy.book)
@@ -158,7 +158,7 @@ def _as_of(strategy: Strategy, manner: int) -> int:
 
 def _take(market: Market, leg: Order, manner: int, as_of: int) -> None:
     resting = leg.home.opposite
-    level = resting.levels[-1]
+    level = resting.top()
     price = price_of(level.rank)
     market.log.note_market(resting.book, market.now)
     if manner in (INCOMING, RESTING):
