@@ -5,10 +5,13 @@ build, which produces the same events.
 """
 
 import os
+import re
 import shutil
 import sys
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
@@ -34,10 +37,18 @@ HOT = (
     "sim/market/takers.py",
     "sim/records/obligations.py",
 )
+HOTTEST = re.compile(
+    r"engine___(away|band|book|market|market_maker|option_class|prices|quotes|tape|ticks)\.c"
+    r"|equities___(increments|market|order|order_checks|orders|protections|quotation|repricing"
+    r"|sliding|stock|trading_day)\.c|(consolidation|away_market|quoters|market___floor)\.c"
+    r"|(int|list|dict|str)_ops\.c"
+)
+"""The C files on the path of each quote and stock order. They make one unit at -O2, so that their
+calls are inlined. For the rest, -O1 is nearly as fast and compiles in half of the time."""
+UNITS = 6
 C_FLAGS = (
     # A fused multiply-add would round the participants' opinions differently.
     "-ffp-contract=off",
-    # With direct calls, -O1 runs as fast as a plain -O2 and compiles in a third of the time.
     "-fno-semantic-interposition",
     "-fno-plt",
 )
@@ -49,6 +60,7 @@ def notice(cause: object) -> None:
 
 class BuildAllOrNothing(build_ext):
     def run(self) -> None:
+        self.parallel = True
         try:
             super().run()
         except (CCompilerError, ExecError, PlatformError, OSError) as error:
@@ -56,6 +68,31 @@ class BuildAllOrNothing(build_ext):
                 Path(output).unlink(missing_ok=True)
             self.extensions = []
             notice(error)
+
+    def build_extensions(self) -> None:
+        """Setuptools would compile one extension's files one after another."""
+        compile_each = self.compiler.compile
+
+        def compile_together(sources: list[str], **options: Any) -> list[str]:
+            def compile_one(source: str) -> list[str]:
+                flags = options["extra_postargs"] + ["-O2"] * source.endswith("unit0.c")
+                return compile_each([source], **options | {"extra_postargs": flags})
+
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                return [made for one in pool.map(compile_one, sources) for made in one]
+
+        self.compiler.compile = compile_together
+        super().build_extensions()
+
+
+def join_into_units(sources: list[str]) -> list[str]:
+    hottest = [source for source in sources if HOTTEST.search(source)]
+    rest = [source for source in sources if source not in hottest]
+    units = []
+    for number, parts in enumerate([hottest, *(rest[at::UNITS] for at in range(UNITS))]):
+        units.append(f"build/unit{number}.c")
+        Path(units[-1]).write_text("".join(f'#include "../{part}"\n' for part in parts))
+    return units
 
 
 def extensions() -> list[Extension]:
@@ -71,9 +108,13 @@ def extensions() -> list[Extension]:
     engine = Path("strikebook/engine").rglob("*.py")
     paths = sorted(str(path) for path in engine if path.stem not in RECORD_MODULES)
     paths += [f"strikebook/{path}" for path in HOT]
+    # The API's imports would lead mypy through all of Ray, which takes longer than compiling.
+    paths += ["--shadow-file", "strikebook/__init__.py", "strikebook/py.typed"]
     modules: list[Extension] = mypycify(
-        paths, opt_level="1", debug_level="0", group_name="strikebook.native"
+        paths, opt_level="1", debug_level="0", group_name="strikebook.native", multi_file=True
     )
+    modules[0].sources = join_into_units(modules[0].sources)
+    modules[0].include_dirs.append("build/strikebook")
     for module in modules:
         module.extra_compile_args = [*module.extra_compile_args, *C_FLAGS]
     return modules
