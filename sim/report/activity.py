@@ -35,8 +35,8 @@ from strikebook.sim.report.quotations import Quotations
 
 MOST_HALTS = 20
 HALT, LIMIT_STATE, PURGE = "Halt", "Limit state", "Quotes pulled"
-MEMBER_LIMIT, CORRECTION = "Member limit", "Trade corrected"
-TRIGGER_KINDS = (PURGE, HALT, LIMIT_STATE, MEMBER_LIMIT, CORRECTION)
+MEMBER_LIMIT, CORRECTION, BREAKER = "Member limit", "Trade corrected", "Circuit breaker"
+TRIGGER_KINDS = (PURGE, HALT, LIMIT_STATE, MEMBER_LIMIT, CORRECTION, BREAKER)
 TRIGGERS = (Purged, LimitStateChanged, SideBlocked, StrategySideBlocked, Adjusted)
 """Those that a class tells of. The shared actors tell the conductor of theirs."""
 REQUEST_TYPES = tuple(REQUESTS)
@@ -186,7 +186,7 @@ def _cause_of(news: Message) -> tuple[str, str, str] | None:
         case Halted():
             return HALT, news.reason, news.rule
         case CircuitBreaker():
-            return HALT, f"circuit breaker, level {news.level}", ""
+            return BREAKER, f"level {news.level}", ""
         case LimitStateChanged(is_on=True):
             return LIMIT_STATE, "the stock is in a limit or straddle state", ""
         case Purged() if news.reason not in (PURGED_BY_HALT.text, DAY_ENDED.text):

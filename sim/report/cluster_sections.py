@@ -237,7 +237,7 @@ def _node_rows(run: StoredRun) -> Iterator[Sequence[Cell]]:
     bars: Sequence[Sequence[int]] = weights if work else [[count] for count in messages]
     most = max(map(sum, bars)) or 1
     for node in nodes:
-        name = f"node {node}" + " (drained)" * (node in run.plan.drained)
+        name = f"node\N{NO-BREAK SPACE}{node}" + " (drained)" * (node in run.plan.drained)
         sizes = [Number(f"{weight / MEBIBYTE:,.1f}") for weight in weights[node] if work]
         bar = Bar([part / most for part in bars[node]], name)
         yield name, actors[node], len(homes[node]), messages[node], *sizes, bar

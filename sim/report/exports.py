@@ -98,6 +98,13 @@ def _trade_row(record: Record, trade: Trade, following: list[Message]) -> Record
 
 @contextlib.contextmanager
 def exporting(root: Path) -> Iterator[Exports]:
-    (root / FOLDER).mkdir(exist_ok=True)
-    with contextlib.ExitStack() as stack:
-        yield Exports(stack, root / FOLDER)
+    """Files that were cut short would pass for whole ones, so they are removed."""
+    folder = root / FOLDER
+    folder.mkdir(exist_ok=True)
+    try:
+        with contextlib.ExitStack() as stack:
+            yield Exports(stack, folder)
+    except BaseException:
+        for name in FILES:
+            (folder / name).unlink(missing_ok=True)
+        raise

@@ -10,7 +10,7 @@ from strikebook.actors.directory import STOCK_VENUE
 from strikebook.engine.citations import cite
 from strikebook.engine.prices import CENT, DOLLAR, SECOND
 from strikebook.sim.market.messages import BROKERS, FIRMS, MAKERS
-from strikebook.sim.report.activity import HALT, TRIGGER_KINDS, Listing, Venue
+from strikebook.sim.report.activity import MOST_HALTS, TRIGGER_KINDS, Listing, Venue
 from strikebook.sim.report.charts import Axis, Chart, Line, Point
 from strikebook.sim.report.page import (
     NOTHING,
@@ -207,7 +207,7 @@ def _halts(run: StoredRun) -> Table:
         )
         for halt in run.activity.halts
     ]
-    title = "Halts" if len(rows) == run.activity.count_of(HALT) else "The first halts"
+    title = "Halts" if len(rows) < MOST_HALTS else "The first halts"
     return Table(title, ("Simulated time", "Class", "Cause", "Rule", "Lasted (s)"), rows)
 
 

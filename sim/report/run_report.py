@@ -34,7 +34,11 @@ def report_on(disk: FileDisk, timeline: Timeline, watcher: Watcher) -> None:
         # Resuming a finished run trades nothing, and its own timeline is worth more.
         if timeline.slices or not timeline.earlier_messages:
             write_timeline(disk, timeline)
-        write_report(str(disk.root), watcher)
+        try:
+            write_report(str(disk.root), watcher)
+        except OSError as error:
+            watcher.trouble(f"the trades and events were not exported: {error}")
+            write_report(str(disk.root), watcher, with_exports=False)
     except OSError as error:
         watcher.trouble(f"no report was written: {error}")
 

@@ -1,4 +1,5 @@
 import csv
+import errno
 import json
 import re
 import shutil
@@ -16,7 +17,7 @@ from strikebook.engine.prices import DOLLAR, MILLISECOND, SECOND
 from strikebook.engine.strategies.messages import StrategyFill
 from strikebook.sim.audit.stock_audit import CONTINGENT_CROSS
 from strikebook.sim.market.messages import Progress
-from strikebook.sim.report.exports import FILES, exporting
+from strikebook.sim.report.exports import FILES, Sheet, exporting
 from strikebook.sim.report.sampler import MOST_SLICES, Sampler
 from strikebook.sim.report.stored_run import open_run, survey
 from strikebook.sim.report.timeline import histogram_of, percentile_ms
@@ -141,6 +142,19 @@ def test_names_stay_text_in_csv_and_a_lost_listing_stops_no_export(tmp_path):
     assert (trade["buyer"], trade["buy_id"], trade["resting"]) == ("'@BRK", "'=1+1", "sell")
     assert (line["buyer"], line["buy_id"]) == ("@BRK", "=1+1")
     assert (events[3]["member"], events[3]["id"], events[4]["price"]) == ("'-A", 'x,"\n', "-1.00")
+
+
+def test_a_disk_too_full_for_the_exports_costs_neither_the_result_nor_the_page(
+    cli, tmp_path, monkeypatch
+):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Sheet, "write", fail)
+    result = cli(*SMALL, "--out", tmp_path)
+    assert (result.exit_code, list((tmp_path / "exports").iterdir())) == (0, [])
+    assert "were not exported" in result.stderr
+    assert "Audit passed" in Page(tmp_path / "report.html").text
 
 
 def test_the_page_is_made_again_just_as_it_was(cli, chaos):
