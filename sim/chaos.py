@@ -35,6 +35,7 @@ DEFAULT_CLASSES = 4
 DEFAULT_NODES = 2
 AFTERMATH = 2 * SECOND
 LONGEST_RECOVERY = 30 * SECOND
+SHORTEST_PAUSE = 500 * MILLISECOND
 LONGEST_FREEZE = 4
 """In multiples of its planned length, should no standby be able to take over."""
 
@@ -64,8 +65,8 @@ class Havoc:
         self.rounds = rounds
         self.incidents: list[Incident] = []
         self.postponed = 0
-        self.pauses: dict[int, tuple[int, int]] = {}
-        """From when to when trading was held back, by the number of the fault that waited."""
+        self.pauses: list[tuple[int, int]] = []
+        """From when to when trading was held back, for a node or its actors to start."""
         self.weather: Weather | None = None
 
     def act(self, elapsed: int, progress: Progress) -> int:
@@ -76,7 +77,8 @@ class Havoc:
             self._follow(number, incident)
         if self.waiting and self.waiting[0].at <= elapsed:
             if self._is_recovering():
-                self._postpone(elapsed - self.waiting[0].at)
+                self.postponed += elapsed - self.waiting[0].at
+                self._note_pause(self.runtime.clock() - (elapsed - self.waiting[0].at))
                 elapsed = self.waiting[0].at
             else:
                 self._start(self.waiting.pop(0))
@@ -111,13 +113,13 @@ class Havoc:
             outage = None if each.unanswered else each.outage_ms
             strike = each.strike
             sampler.disrupted(each.started, each.fault.kind, strike.target, strike.detail, outage)
-        for start, end in self.pauses.values():
+        for start, end in self.pauses:
             sampler.paused(start, end)
 
-    def _postpone(self, delay: int) -> None:
-        self.postponed += delay
-        now, number = self.runtime.clock(), len(self.incidents)
-        self.pauses[number] = (self.pauses.get(number, (now - delay, now))[0], now)
+    def _note_pause(self, start: int) -> None:
+        if self.pauses and start - self.pauses[-1][1] < SHORTEST_PAUSE:
+            start = self.pauses.pop()[0]
+        self.pauses.append((start, self.runtime.clock()))
 
     def _is_recovering(self) -> bool:
         """Real actors are slow to start, so a fault that is not meant to overlap waits for them."""
@@ -143,6 +145,8 @@ class Havoc:
         if is_due and (age >= LONGEST_FREEZE * lasts or incident.strike.may_end()):
             incident.has_ended = True
             incident.strike.end()
+            if self.runtime.clock() - now > SHORTEST_PAUSE:
+                self._note_pause(now)
         if now - incident.probed > SECOND // 2:
             self._probe(number, incident)
 
@@ -194,6 +198,8 @@ def wreak(
     session = Session(runtime, watcher, sampler)
     session.interference = havoc = Havoc(striker, schedule, conductor.rounds, watcher)
     havoc.weather = weather
+    if sampler:
+        sampler.expect_a_round_every(havoc.length // conductor.rounds)
     store(plan)
     watcher.take_charge(runtime, store)
     try:

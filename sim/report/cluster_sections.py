@@ -63,11 +63,13 @@ def time_axis(*timelines: Timeline) -> Axis:
     return Axis(f"{clocks} seconds since trading began", end, ticks, lambda at: f"{at:.2f} s")
 
 
-def explain_latency(is_virtual: bool) -> str:
-    what = "Order to acknowledgement as a member sees it, for one order at a time in each class. "
-    if is_virtual:
+def _explain_latency(run: StoredRun, samples: int) -> str:
+    what = f"Order to acknowledgement as a member sees it, of {counted(samples, 'sampled order')}. "
+    if run.is_local:
         return what + "Virtual: it counts simulated hops and waits, and no computing."
-    return what + "It includes the wait behind other messages."
+    if run.is_chaos:
+        return what + "It includes the wait behind other messages."
+    return what + "At full speed, most of it is the wait behind other messages."
 
 
 def throughput(run: StoredRun) -> Section:
@@ -82,10 +84,10 @@ def throughput(run: StoredRun) -> Section:
         note += f" The run was resumed here, after {timeline.earlier_messages:,} messages."
     rates = [Line("messages", message_rates(timeline))]
     blocks: list[Block] = [Chart("Throughput", "a second", axis, rates, marks, note, "area")]
-    if timeline.latencies():
+    if samples := sum(timeline.latencies().values()):
         ranks = {"median": 50, "99th percentile": 99}
         lines = [Line(name, latency_percentiles(timeline, rank)) for name, rank in ranks.items()]
-        unit, note = "virtual ms" if run.is_local else "ms", explain_latency(run.is_local)
+        unit, note = "virtual ms" if run.is_local else "ms", _explain_latency(run, samples)
         blocks.append(Chart("Order latency", unit, axis, lines, marks, note, is_logarithmic=True))
     return Section(title, blocks)
 
@@ -123,7 +125,7 @@ def _work_rates(work: list[Work], node: int) -> list[Point]:
 
 
 def _marks(timeline: Timeline) -> list[Mark]:
-    why = "Chaos holds trading back until the lost actors have started again."
+    why = "Chaos holds trading back while a lost node or actor starts again."
     marks = [
         Mark("pause", start / 1000, end / 1000, "", why)
         for start, end in timeline.pauses_ms[:MOST_MARKS]

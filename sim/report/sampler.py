@@ -38,7 +38,7 @@ class Sampler:
         self.step = LOCAL_STEP if is_local and not is_paced else None
         """How often to sample, where the session's own pause would span most of a run."""
         self.slice_length = FIRST_SLICE
-        self.longest_lull = SECOND if is_paced else PATIENCE
+        self.longest_lull = PATIENCE
         """A slice ends as a round is answered, which keeps rates even; or after this long."""
         self.work_pause = SECOND
         self.grants_pause = FIRST_SLICE if is_paced else SECOND
@@ -47,6 +47,10 @@ class Sampler:
         self.counted = Progress(0, 0, 0, 0)
         self.weights: dict[tuple[str, str], int] = {}
         self.grants: dict[str, Grant] = {}
+
+    def expect_a_round_every(self, interval: int) -> None:
+        """So that a stall shows as one, and is not averaged with the rush after it."""
+        self.longest_lull = 3 * interval // 2 + FIRST_SLICE
 
     def start(self, progress: Progress) -> None:
         runtime = self.runtime
