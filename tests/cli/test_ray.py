@@ -39,6 +39,7 @@ def test_stress_runs_each_role_in_its_own_compiled_actor_and_replays(tmp_path):
     assert {actor["node"] for actor in actors if actor["role"] == "class"} == {0, 1}
     assert len({actor["pid"] for actor in actors}) == len(actors) == 12
     assert summary["digest"] in finish(SOURCE, "replay", tmp_path).stdout
+    assert summary["digest"] in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_it_stays_on_loopback_and_out_of_home_and_ctrl_c_leaves_nothing(tmp_path_factory):
