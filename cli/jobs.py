@@ -9,13 +9,14 @@ from msgspec.structs import replace
 
 from strikebook.cli import options
 from strikebook.cli.console import watching
-from strikebook.cli.late_progress import read_chains_with_progress
+from strikebook.cli.late_progress import watching_if_slow
 from strikebook.cli.report import print_summary
 from strikebook.cli.web import switches
 from strikebook.cluster.errors import BadInput
 from strikebook.sim import chaos as real_faults
 from strikebook.sim import search, values
 from strikebook.sim import stress as main_job
+from strikebook.sim.chains.reader import read_chains
 from strikebook.sim.config import Config, FaultKind, load
 from strikebook.sim.planning import choose_classes
 from strikebook.sim.stress import Site
@@ -60,8 +61,9 @@ def stress(
     web = switches.Switches(console, console_port, console_host, pace)
     settings = _configure(config or "demo", classes, messages, nodes, seed)
     if lobster is None:
-        chains = read_chains_with_progress(chain or [], log_json)
-        listed = choose_classes(settings, chains, main_job.DEFAULT_CLASSES)
+        with watching_if_slow(log_json) as early:
+            chains = read_chains(chain or [], early)
+            listed = choose_classes(settings, chains, main_job.DEFAULT_CLASSES, early)
         job = partial(main_job.stress, settings, listed)
     elif chain or classes:
         raise BadInput("--lobster replays one stock, so it takes no --chain or --classes")
@@ -98,7 +100,8 @@ def chaos(
     name = config or ("search" if is_local else "chaos")
     settings = _configure(name, classes, messages, nodes, seed)
     kinds = _read_kinds(faults)
-    chains = read_chains_with_progress(chain or [], log_json)
+    with watching_if_slow(log_json) as early:
+        chains = read_chains(chain or [], early)
     is_search = (seeds or 1) > 1
     if is_local and address:
         raise BadInput("--address needs --runtime ray")
@@ -110,8 +113,8 @@ def chaos(
     def attempt(number: int) -> Summary:
         seeded = replace(settings, run=replace(settings.run, seed=number))
         default = search.DEFAULT_CLASSES if is_local else real_faults.DEFAULT_CLASSES
-        listed = choose_classes(seeded, chains, default)
         shown = Watcher() if is_search else watcher
+        listed = choose_classes(seeded, chains, default, shown)
         if is_local:
             return search.try_seed(seeded, listed, kinds, Site(runtime, None, out), shown)
         return real_faults.chaos_on_ray(seeded, listed, kinds, Site(runtime, address, out), shown)

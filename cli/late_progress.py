@@ -4,10 +4,8 @@ import contextlib
 import logging
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from strikebook.sim.chains.reader import read_chains
-from strikebook.sim.chains.series import ChainSeries
 from strikebook.sim.watcher import Watcher
 
 PATIENCE_SECONDS = 1.0
@@ -38,8 +36,3 @@ def watching_if_slow(
     with contextlib.ExitStack() as stack:
         is_silent = prints_meanwhile and sys.stdout.isatty()
         yield Watcher() if is_silent else LateWatcher(stack, log_json, level)
-
-
-def read_chains_with_progress(paths: Sequence[str], log_json: bool = False) -> list[ChainSeries]:
-    with watching_if_slow(log_json) as watcher:
-        return read_chains(paths, watcher)

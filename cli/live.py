@@ -8,10 +8,11 @@ from typer import Argument, Option
 
 from strikebook.cli import options
 from strikebook.cli.console import LogWatcher, set_up_logs
-from strikebook.cli.late_progress import read_chains_with_progress
+from strikebook.cli.late_progress import watching_if_slow
 from strikebook.cli.web import switches
 from strikebook.cluster.errors import BadInput
 from strikebook.gateway.access import LOOPBACK, Access
+from strikebook.sim.chains.reader import read_chains
 from strikebook.sim.config import load
 from strikebook.sim.live import serving
 from strikebook.sim.live.network import FEED_PORT, FIX_PORT, Network
@@ -75,8 +76,9 @@ def serve(
 def _read_source(name: str, chains: list[str], log_json: bool) -> serving.Source:
     if not name.lower().endswith(".scn"):
         config = load(name)
-        series = read_chains_with_progress(chains, log_json)
-        return FromConfiguration(config, choose_classes(config, series, DEFAULT_CLASSES))
+        with watching_if_slow(log_json) as watcher:
+            classes = choose_classes(config, read_chains(chains, watcher), DEFAULT_CLASSES, watcher)
+        return FromConfiguration(config, classes)
     if chains:
         raise BadInput("--chain needs a configuration; a scenario lists its own series")
     return FromScenario(Script(name))

@@ -16,6 +16,8 @@ from strikebook.sim.chains import generated
 from strikebook.sim.chains.series import ChainSeries
 from strikebook.sim.config import Config
 from strikebook.sim.market.messages import CONDUCTOR, PARTICIPANTS, ConductorConfig, CrowdConfig
+from strikebook.sim.progress import counted
+from strikebook.sim.watcher import Watcher
 
 CLASS_ACTORS_A_NODE = 32
 MOST_SERIES = 2_000_000
@@ -27,7 +29,9 @@ PROCESSES_A_CORE = 12
 Classes = dict[str, list[ChainSeries]]
 
 
-def choose_classes(config: Config, chains: list[ChainSeries], default: int) -> Classes:
+def choose_classes(
+    config: Config, chains: list[ChainSeries], default: int, watcher: Watcher | None = None
+) -> Classes:
     """The chains' classes first, then as many generated ones as it takes."""
     classes = {root: list(series) for root, series in groupby(chains, lambda series: series.root)}
     wanted = config.run.classes or len(classes) or default
@@ -41,7 +45,8 @@ def choose_classes(config: Config, chains: list[ChainSeries], default: int) -> C
     if count > MOST_SERIES:
         raise BadInput(f"this run would list {count:,} series; the limit is {MOST_SERIES:,}")
     free = (name for name in generated.names() if name not in classes)
-    for name in list(islice(free, wanted - len(classes))):
+    names = list(islice(free, wanted - len(classes)))
+    for name in counted(names, watcher or Watcher(), "Making classes", len(names)):
         classes[name] = generated.generate(
             name, market.expiries, market.strikes, config.run.seed, market.listing_rules
         )

@@ -25,9 +25,12 @@ def steps_of_part(
 
 
 def _reporting(items: Iterable[T], report: Callable[[int], None]) -> Iterator[T]:
-    due = 0.0
-    for done, item in enumerate(items):
+    due, done = 0.0, 0
+    for item in items:
         if (now := time.monotonic()) >= due:
             due = now + EVERY_SECONDS
             report(done)
         yield item
+        done += 1
+    if done:
+        report(done)

@@ -40,7 +40,7 @@ def made_small(words):
     if not {"--chain", "--classes", "--lobster"} & set(words):
         sizes += ["--classes", "1"]
     if words[1] == "chaos" and "--faults" not in words:
-        sizes += ["--faults", "kill"]
+        sizes += ["--faults", "kill", "--nodes", "1"]
     if words[1] == "stress" and not {"--address", "--console", "--runtime"} & set(words):
         sizes += ["--runtime", "local"]  # Ray takes seconds to start, and `chaos` starts it.
     return words + sizes
