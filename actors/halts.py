@@ -133,7 +133,9 @@ class Halts(RecordMachine):
         if news.news in ("halt", "pause"):
             self._change(symbol, news.news, True, out, news.since)
         elif news.news in ("open", "resume"):
-            if status.phase != "closed" and not status.stock_opened_at:
+            is_early = out.now < calendar.moment(status.session, calendar.OPENING)
+            opens = news.news == "open" or not is_early or self.directory.edition < 3
+            if opens and status.phase != "closed" and not status.stock_opened_at:
                 status.stock_opened_at = out.now
                 if status.notice and not status.causes and self.directory.edition >= 2:
                     self._announce_late(symbol, status, out)
@@ -153,7 +155,7 @@ class Halts(RecordMachine):
 
         The day after a level 3 breaker opens as any other.
         """
-        ended_today = status.notice_ends_at > calendar.moment(status.session, calendar.OPENING)
+        ended_today = status.notice_ends_at > calendar.moment(status.session, calendar.PRE_OPENING)
         if self.directory.edition >= 3 and (ended_today or status.notice == MANUAL_NOTICE):
             status.notice_ends_at = out.now + status.notice
         out.send(self.directory.option_class(symbol), AnnounceResumption(self._opens_at(status)))

@@ -200,6 +200,14 @@ class Opened(Event):
     series: int
 
 
+class OpeningRefused(Event):
+    """The help desk tried to compel a series that may not open now."""
+
+    series: int
+    reason: str
+    rule: str
+
+
 class Imbalance(Event):
     """Rule 503(f)(2): the System Imbalance Message, and which timer it starts."""
 

@@ -63,6 +63,16 @@ def _note_first_market(market: Market, order: Order, bound: int) -> None:
         order.met = market.log.noted
 
 
+def reaches_a_second_price(order: Order) -> bool:
+    """Whether it would go on past the best price on the book."""
+    opposite = order.home.opposite
+    bound = min(order.limit, order.protection)
+    if not (order.is_iso or order.is_routable):
+        bound = min(bound, -opposite.away.best)
+    levels = opposite.levels
+    return len(levels) > 1 and order.qty > levels[-1].qty and -levels[-2].rank <= bound
+
+
 def execute(
     market: Market, incoming: Entry, level: Level, price: int, at_nbbo: bool, rule: str
 ) -> None:

@@ -9,7 +9,7 @@ from typing import Final
 
 from strikebook.engine import reasons
 from strikebook.engine.allocation import Share, give, pairs
-from strikebook.engine.book import AT_LIMIT, Book, BookSide, Entry, Order
+from strikebook.engine.book import AT_LIMIT, Book, BookSide, Order
 from strikebook.engine.events import Imbalance, Opened
 from strikebook.engine.execution import protection_steps, route_up_to, trade
 from strikebook.engine.maker_totals import share_by_maker
@@ -53,8 +53,8 @@ def attempt(market: Market, book: Book, has_expired: bool) -> None:
         return
     low, high = expanded_quote_range(market, book, quotes)
     is_last = has_expired and timer is not None and timer.stage == ROUTE and timer.repeats_left == 0
-    if _highest_bid(book, quotes) <= market.ticks.low or (is_last and low == 0):
-        _convert_market_sells(book)
+    is_zero_bid = _highest_bid(book, quotes) <= market.ticks.low or (is_last and low == 0)
+    converted = _convert_market_sells(book) if is_zero_bid else []
     if not book.is_crossed():
         _cancel_crossing_away(market, book)
         start(market, book)
@@ -64,8 +64,12 @@ def attempt(market: Market, book: Book, has_expired: bool) -> None:
     may_route = has_expired and timer is not None and timer.stage != IMBALANCE
     if is_last or (clears and (may_route or not outcome.routed)):
         _execute(market, book, outcome)
-    elif timer is None or has_expired:
+        return
+    if timer is None or has_expired:
         _next_timer(market, book, outcome, timer, clears)
+    if market.edition >= 3:
+        for order in converted:
+            order.is_market = True  # the bid may have risen by the time that the series opens
 
 
 def compel(market: Market, book: Book) -> None:
@@ -227,17 +231,15 @@ def _highest_bid(book: Book, quotes: list[ValidQuote]) -> int:
     return max([price_of(book.bids.away.best)] + [quote.bid for quote in quotes])
 
 
-def _convert_market_sells(book: Book) -> None:
+def _convert_market_sells(book: Book) -> list[Order]:
     """Rule 503(f)(2)(iv): market sells that outweigh all buyers become the lowest offer."""
-    sells = [entry for entry in book.asks.entries() if is_market_order(entry)]
-    if _size(sells) > _size([entry for entry in book.bids.entries() if entry.limit > 0]):
-        for entry in sells:
-            assert isinstance(entry, Order)
-            entry.is_market = False
-
-
-def _size(entries: list[Entry]) -> int:
-    return sum([entry.qty for entry in entries])
+    sells = [order for order in _orders_on(book.asks) if order.is_market]
+    wanted = sum([entry.qty for entry in book.bids.entries() if entry.limit > 0])
+    if sum([order.qty for order in sells]) <= wanted:
+        return []
+    for order in sells:
+        order.is_market = False
+    return sells
 
 
 def _cancel_crossing_away(market: Market, book: Book) -> None:

@@ -13,7 +13,12 @@ from strikebook.engine.book import (
     Order,
 )
 from strikebook.engine.events import Accepted, AwayFill, OrderState, Pending, Returned
-from strikebook.engine.execution import prevent_self_trade, protection_limit, route_resting_with
+from strikebook.engine.execution import (
+    prevent_self_trade,
+    protection_limit,
+    reaches_a_second_price,
+    route_resting_with,
+)
 from strikebook.engine.floor.messages import SentToFloor
 from strikebook.engine.inputs import (
     CancelOrder,
@@ -309,17 +314,29 @@ class Orders:
     def _work(self, order: Order, is_new: bool = False) -> None:
         market = self.market
         book = order.home.book
-        if book.auctions:
-            market.strategies.interrupt(order)
-        auction = market.auctions.get(book.series)
-        if auction is not None:
-            interrupt(market, auction, order)
+        if book.auctions or book.series in market.auctions:
+            self._interrupt_auctions(order)
         was_crossed = book.is_away_crossed()
         if order.qty:
             if is_new and order.is_routable and book.is_trading:
                 route_resting_with(market, order)
             work(market, order)
         settle(market, book, was_crossed)
+
+    def _interrupt_auctions(self, order: Order) -> None:
+        """Rule 521(b): their trades do not change the NBBO of an order that takes more prices."""
+        market = self.market
+        book = order.home.book
+        market.log.note_market(book, market.now)
+        on_receipt, filled, trades = market.log.noted, order.filled, self.tape.trades
+        if book.auctions:
+            market.strategies.interrupt(order)
+        auction = market.auctions.get(book.series)
+        if auction is not None:
+            interrupt(market, auction, order)
+        is_unjudged = market.edition >= 3 and order.met is None and self.tape.trades > trades
+        if is_unjudged and (order.filled > filled or reaches_a_second_price(order)):
+            order.met = on_receipt
 
     def release_held(self, order: Order) -> None:
         key = key_of(order.member, order.id)

@@ -121,11 +121,13 @@ def _check_cross(market: Market, order: Order, request: PairedOrder) -> Reason |
         for entry in book.managed
     ):
         return reasons.CROSS_AND_MANAGED
+    goes_by_display = request.kind == "qcc" and market.edition >= 3
     for side in (book.bids, book.asks):
         rank = rank_of(side.side, price)
-        if max(side.best, side.away.best) > rank:
+        if max(side.best_shown() if goes_by_display else side.best, side.away.best) > rank:
             return reasons.CROSS_OUTSIDE_NBBO
-        if side.best == rank and any(e.origin == PRIORITY_CUSTOMER for e in side.top().entries()):
+        resting = side.entries() if side.best >= rank else []
+        if any(entry.rank == rank and entry.origin == PRIORITY_CUSTOMER for entry in resting):
             return reasons.CROSS_AT_CUSTOMER
     return None
 
@@ -155,7 +157,7 @@ def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reaso
     other = home.opposite.national_best()
     if own + other >= 0:
         return reasons.LOCKED_MARKET
-    if any(entry.home is home and _bars_auction(market, entry) for entry in home.book.managed):
+    if any(e.home is home and (market.edition < 2 or _is_named(e)) for e in home.book.managed):
         return reasons.MANAGED_ON_SAME_SIDE
     if is_solicitation:
         return reasons.SMALL_SOLICITATION if agency.size < settings.min_solicitation_size else None
@@ -173,9 +175,9 @@ def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reaso
     return None
 
 
-def _bars_auction(market: Market, managed: Entry) -> bool:
-    """Rule 515A.08 names Rule 515(c) and (i), and not the makers' process of 515(d)."""
-    return managed.origin != MARKET_MAKER or managed.handling == BEHIND_BOOK or market.edition < 2
+def _is_named(managed: Entry) -> bool:
+    """Rule 515A.06 to .08 name Rule 515(c) and (i), and not the makers' process of 515(d)."""
+    return managed.origin != MARKET_MAKER or managed.handling == BEHIND_BOOK
 
 
 def _start(market: Market, auction: Auction, request: PairedOrder) -> None:
@@ -227,7 +229,7 @@ def _trade_first(market: Market, auction: Auction) -> None:
             trade(market, agency, share.entry, share.qty, price_of(inside), "515A.07", False)
     while agency.qty and agency.limit + side.best >= 0:
         entries = side.top().entries()
-        handlings = [entry.handling for entry in entries]
+        handlings = [e.handling for e in entries if market.edition < 3 or _is_named(e)]
         if BEHIND_AWAY in handlings:
             rule = "515A.06"
         elif BEHIND_BOOK in handlings:

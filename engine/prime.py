@@ -5,6 +5,7 @@ from strikebook.engine.allocation import Share, pro_rata, total_of
 from strikebook.engine.auction import Auction
 from strikebook.engine.book import MARKET_MAKER, PRIORITY_CUSTOMER, Book, Entry, Order
 from strikebook.engine.events import AuctionEnded
+from strikebook.engine.managed_interest import reevaluate
 from strikebook.engine.market import Market
 from strikebook.engine.pit import Pit
 from strikebook.engine.prices import CENT
@@ -63,20 +64,27 @@ def conclude(market: Market, auction: Auction, unrelated: Entry | None, is_halti
     market.tape.touch(book)
     market.tape.events.append(AuctionEnded(book.series, agency.member, agency.id, is_halting))
     market.log.note_market(book, market.now)
-    # No response trades through the market on the agency's side, but the stop price always holds.
-    ceiling = max(auction.contra.limit, -agency.home.national_best())
+    # Rule 515(a): once the market on the agency's side has passed the stop, only the contra, or
+    # an ISO, may still trade there.
+    ceiling = -agency.home.national_best()
+    lifted = max(auction.contra.limit, ceiling)
+    if market.edition < 3:
+        ceiling = lifted
     claims = claims_by_rank(auction, ceiling, not (is_halting and market.edition < 2))
     pit = Pit(market, auction)
     if auction.is_solicitation:
         _solicit(pit, claims)
     else:
-        improve(pit, claims, unrelated, ceiling)
+        is_iso = isinstance(unrelated, Order) and unrelated.is_iso
+        improve(pit, claims, unrelated, lifted if is_iso else ceiling)
         if unrelated is not None and unrelated.home is agency.home and not unrelated.post_only:
             trade_balance(pit, claims_by_rank(auction, ceiling, False), unrelated)
     for order in [agency, auction.contra, *auction.responses]:
         if order.qty:
             market.tape.cancel(order, reasons.AUCTION_REMAINDER)
-    if not is_halting:
+    if unrelated is not None and market.edition >= 3:
+        reevaluate(market, book)  # Rule 612(c): ARM waits for the interest that ended the auction
+    elif not is_halting:
         settle(market, book)
 
 

@@ -2,11 +2,19 @@
 
 from strikebook.engine import errors, midpoint_opening, opening, prime, reasons
 from strikebook.engine.book import Book
-from strikebook.engine.events import Closed, Halted, LimitStateChanged, OpeningStarted, PreOpening
+from strikebook.engine.events import (
+    Closed,
+    Halted,
+    LimitStateChanged,
+    OpeningRefused,
+    OpeningStarted,
+    PreOpening,
+)
 from strikebook.engine.inputs import Deviate, Halt, StartOpening
 from strikebook.engine.managed_interest import work
 from strikebook.engine.market import CLOSED, OPEN, WAITING, Market
 from strikebook.engine.orders import Orders
+from strikebook.engine.reasons import Reason
 from strikebook.engine.settlement import engage_arm, purge
 
 
@@ -84,10 +92,21 @@ def deviate(market: Market, order: Deviate) -> None:
     market.tape.touch(book)
     if order.action != "compel" or book.is_trading:
         return
-    if market.rulebook.opens_at_midpoint:
+    if opening.is_held(market, book) and market.edition >= 3:
+        reason = _why_held(market, book)
+        market.tape.events.append(OpeningRefused(book.series, reason.text, reason.rule))
+    elif market.rulebook.opens_at_midpoint:
         midpoint_opening.attempt(market, book, True)
     else:
         opening.compel(market, book)
+
+
+def _why_held(market: Market, book: Book) -> Reason:
+    if book.is_expired:
+        return reasons.SERIES_EXPIRED
+    if market.phase != OPEN:
+        return reasons.MARKET_CLOSED if market.phase == CLOSED else reasons.CLASS_WAITING
+    return reasons.OPENING_IN_LIMIT_STATE if market.in_limit_state else reasons.CROSSED_ABBO
 
 
 def set_limit_state(market: Market, orders: Orders, is_on: bool) -> None:

@@ -141,6 +141,7 @@ def _audit_class(
     venue = config.directory.venue
     findings, firms = result.findings, venues[venue]
     check = audit_for(venue, findings, firms.tally, config.symbol)
+    check.market.edition = config.directory.edition
     check.sent([ListClass(config.rules)])
     decode = packet_decoder().decode
     isos = 0

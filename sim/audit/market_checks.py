@@ -1,5 +1,6 @@
 """The auditor's checks of one class against the market: away prices, customers and the display."""
 
+from strikebook.engine.edition import EDITION
 from strikebook.engine.events import Fill, Trade
 from strikebook.engine.inputs import ListSeries
 from strikebook.engine.prices import CENT, OUT_OF_REACH
@@ -15,6 +16,7 @@ def is_better(slot: int, price: int, than: int) -> bool:
 class MarketChecks:
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
+        self.edition = EDITION
         self.listings: list[ListSeries] = []
         self.customers_first = False
         self.is_by_time = False
@@ -176,7 +178,7 @@ class MarketChecks:
             away
             and is_better(slot, price, away)
             and not is_sweep
-            and not trade.rule.startswith("515A(a)")
+            and not self._is_stopped(trade, order)
         ):
             # Interest that an away market has crossed stands its ground, and may be traded with.
             is_crossed = self.shown[slot] != 0 and is_better(slot, self.shown[slot], away)
@@ -190,6 +192,13 @@ class MarketChecks:
             for customer in self.customers[slot]:
                 if customer is not order and self._comes_first(customer, slot, rested_at, order):
                     self.findings.add("priority", f"{self.title(trade)} skipped {customer.name}")
+
+    def _is_stopped(self, trade: Trade, order: OrderRecord | None) -> bool:
+        """A PRIME's own two orders trade wherever away markets have gone since the stop."""
+        is_paired = order is not None and order.tif in ("prime", "contra")
+        is_standing_ground = trade.rule.endswith("(K)")
+        is_exempt = is_paired or is_standing_ground or self.edition < 3
+        return is_exempt and trade.rule.startswith("515A(a)")
 
     def _comes_first(
         self, customer: OrderRecord, slot: int, price: int, other: OrderRecord | None

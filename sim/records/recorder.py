@@ -122,6 +122,8 @@ class ClassRecorder:
     def sent(self, now: int, messages: list[Message]) -> None:
         self.audit.sent(messages)
         for message in messages:
+            if isinstance(message, AddMaker | ListClass) and self.recorder.edition >= 3:
+                self.obligations.advance(now)  # the time until now goes by the old terms
             if isinstance(message, AddMaker):
                 self.obligations.appoint(message.member, message.role)
             elif isinstance(message, ListClass):
