@@ -22,8 +22,7 @@ class StockActor(Machine):
 
     def receive(self, source: str, messages: list[Message], out: Outbox) -> None:
         stock, directory, symbol = self.stock, self.directory, self.symbol
-        for message in messages:
-            stock.handle(out.now, message)
+        stock.handle_all(out.now, messages)
         stock.report_terms()
         events, notices = stock.tape.events, stock.tape.notices
         stock.tape.events, stock.tape.notices = [], []

@@ -11,6 +11,7 @@ from strikebook.engine.equities.settings import StockSettings
 from strikebook.engine.equities.stock import Stock
 from strikebook.engine.events import Trade
 from strikebook.engine.inputs import CancelOrder, StartTrading
+from strikebook.engine.message import Message
 from strikebook.engine.prices import BUY
 from strikebook.sim.clock import OPENING
 from strikebook.sim.lobster.reader import ADD, DELETE
@@ -22,19 +23,20 @@ BATCH = 100
 
 
 def strikebook(steps: list[Step], counts: bool) -> int:
-    """Pearl Equities with every rule on. Its events are taken off in batches, as its actor does."""
+    """Pearl Equities with every rule on. Inputs and events go in batches, as in its actor."""
     stock, traded = Stock("X"), 0
-    handle, tape = stock.handle, stock.tape
-    handle(OPENING, ListStock(StockSettings()))
-    handle(OPENING, StartTrading())
+    stock.handle_all(OPENING, [ListStock(StockSettings()), StartTrading()])
+    tape = stock.tape
     for start in range(0, len(steps), BATCH):
-        for kind, id, side, qty, price in steps[start : start + BATCH]:
-            if kind == ADD:
-                handle(OPENING, NewStockOrder(0, "A", id, "X", 0, side, qty, price))
-            elif kind == DELETE:
-                handle(OPENING, CancelOrder(0, "A", id))
-            else:
-                handle(OPENING, NewStockOrder(0, "B", id, "X", 0, side, qty, price, "firm", "ioc"))
+        batch: list[Message] = [
+            NewStockOrder(0, "A", id, "X", 0, side, qty, price)
+            if kind == ADD
+            else CancelOrder(0, "A", id)
+            if kind == DELETE
+            else NewStockOrder(0, "B", id, "X", 0, side, qty, price, "firm", "ioc")
+            for kind, id, side, qty, price in steps[start : start + BATCH]
+        ]
+        stock.handle_all(OPENING, batch)
         if counts:
             traded += sum(event.qty for event in tape.events if type(event) is Trade)
         tape.events, tape.notices = [], []

@@ -120,12 +120,13 @@ def replace(market: StockMarket, request: ReplaceStockOrder) -> None:
 def retire(market: StockMarket) -> None:
     """Forget the orders that have ended, and tell the order monitor."""
     tape = market.tape
-    for order in tape.changed_orders:
+    for changed in tape.changed_orders:
+        order = cast(EquityOrder, changed)
         order.is_noted = False
         if order.qty + order.routed == 0:
-            ended = market.orders.pop(cast(EquityOrder, order).key)
-            if ended.is_peg and ended in market.pegs:
-                market.pegs.remove(ended)
+            del market.orders[order.key]
+            if order.is_peg and order in market.pegs:
+                market.pegs.remove(order)
             tape.notices.append(OrderState(order.member, order.id, order.size, 0, 0, order.filled))
     tape.changed_orders.clear()
 

@@ -54,6 +54,10 @@ class Stock:
         self.market = StockMarket(symbol)
         self.tape = self.market.tape
 
+    def handle_all(self, now: int, messages: list[Message]) -> None:
+        for message in messages:
+            self.handle(now, message)
+
     def handle(self, now: int, message: Message) -> None:
         market = self.market
         market.now = now
