@@ -20,6 +20,9 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 RECORD_MODULES = {"__init__", "events", "inputs", "message", "messages", "settings", "stored"}
 """They define msgspec records, which are native already and which mypyc cannot compile."""
 HOT = (
+    "gateway/feeds/option_tops.py",
+    "gateway/mei/quotes.py",
+    "gateway/wire/mach.py",
     "routing/away_market.py",
     "routing/consolidation.py",
     "sim/audit/class_audit.py",
@@ -110,6 +113,7 @@ def extensions() -> list[Extension]:
     paths += [f"strikebook/{path}" for path in HOT]
     # The API's imports would lead mypy through all of Ray, which takes longer than compiling.
     paths += ["--shadow-file", "strikebook/__init__.py", "strikebook/py.typed"]
+    paths.append("--follow-imports=silent")
     modules: list[Extension] = mypycify(
         paths, opt_level="1", debug_level="0", group_name="strikebook.native", multi_file=True
     )

@@ -72,6 +72,7 @@ class Plan(Struct, frozen=True):
     members: tuple[str, ...] = ()
     """Those that are not simulated: a live exchange's clients, or a user's own participants."""
     channel: Channel = "direct"
+    rebalance_every: int = 0
 
     def is_replicated(self, machine: str) -> bool:
         return self.failover.enabled and not self.machines[machine].is_outside
@@ -120,18 +121,28 @@ def standby_on(node: int) -> HostSpec:
 
 
 def place(
-    machines: list[MachineSpec], nodes: int, failover: Failover, channel: Channel = "direct"
+    machines: list[MachineSpec],
+    nodes: int,
+    failover: Failover,
+    weights: dict[str, float] | None = None,
 ) -> Plan:
-    """Deal the machines' homes out over the nodes. Outside machines stay on the first."""
-    hosts: dict[str, HostSpec] = {}
-    dealt = 0
+    """Each home goes to the lightest node, heaviest first. Outside machines stay on the first.
+
+    `weights` are the machines' expected loads. Without them, homes are dealt out in turn.
+    """
+    homes: dict[str, float] = {}
     for spec in machines:
-        if spec.home not in hosts:
-            dealt += not spec.is_outside
-            hosts[spec.home] = HostSpec(
-                spec.home, spec.role, 0 if spec.is_outside else dealt % nodes
-            )
+        if not spec.is_outside:
+            homes[spec.home] = homes.get(spec.home, 0) + weights[spec.name] if weights else 1
+    loads = {(1 + at) % nodes: 0.0 for at in range(nodes)}
+    chosen = {}
+    for home in sorted(homes, key=lambda home: -homes[home]):
+        chosen[home] = min(loads, key=loads.__getitem__)
+        loads[chosen[home]] += homes[home]
+    hosts: dict[str, HostSpec] = {}
+    for spec in machines:
+        hosts.setdefault(spec.home, HostSpec(spec.home, spec.role, chosen.get(spec.home, 0)))
     if failover.enabled:
         extra = [HostSpec(SUPERVISOR, SUPERVISOR, 0), *map(standby_on, range(nodes))]
         hosts.update({host.name: host for host in extra})
-    return Plan({spec.name: spec for spec in machines}, hosts, nodes, failover, channel=channel)
+    return Plan({spec.name: spec for spec in machines}, hosts, nodes, failover)

@@ -1,7 +1,6 @@
 """The gateway's sockets, on a thread of their own. They only cut frames and move bytes."""
 
 import asyncio
-import contextlib
 import socket
 import threading
 import time
@@ -10,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 
-from strikebook.gateway.access import Access, Door, Refused
+from strikebook.gateway.access import LOOPBACK, Access, Door, Refused
 from strikebook.gateway.messages import (
     Arrived,
     Datagram,
@@ -142,6 +141,8 @@ class Sockets:
         self.unconfirmed: set[Connection] = set()
         self.loop = asyncio.new_event_loop()
         self.udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        if access.host == LOOPBACK and {*access.feed_hosts} == {LOOPBACK}:
+            self.udp.bind((LOOPBACK, 0))
         self.udp.setsockopt(
             socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(access.host)
         )
@@ -214,5 +215,7 @@ class Sockets:
         """A datagram that cannot go is lost, as on any network; subscribers ask for it again."""
         port = self.access.feed_port + 2 * datagram.channel
         for copy, host in enumerate(self.access.feed_hosts):
-            with contextlib.suppress(OSError):
+            try:
                 self.udp.sendto(datagram.data, socket.MSG_DONTWAIT, (host, port + copy))
+            except OSError:
+                continue

@@ -66,6 +66,7 @@ class Cluster(Settings, frozen=True):
     monitor_shards: Shards = 1
     arm_shards: Shards = 1
     channel: Channel = "direct"
+    rebalance_every: Moment = 5 * SECOND
 
 
 class Fault(Settings, frozen=True):

@@ -1,6 +1,7 @@
 """Turns a configuration and its chains into the plan of a run."""
 
 import os
+from collections import Counter
 from itertools import groupby, islice
 
 from msgspec import msgpack
@@ -25,6 +26,8 @@ FEWEST_ROUNDS = 40
 ALL_PENNY = ("QQQ", "SPY", "IWM")
 """Rule 510(a)(3)(i). They are funds, which also close late (Rule 501)."""
 PROCESSES_A_CORE = 12
+SHARES = {"nbbo": 0.5, "order-monitor": 0.05}
+"""Of the classes' measured weight in the demo."""
 
 Classes = dict[str, list[ChainSeries]]
 
@@ -79,6 +82,7 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
     }
     quotas = iter(_share_out(config, len(classes)))
     machines = []
+    loads = {}
     for rank, (symbol, series) in enumerate(classes.items()):
         for venue in directory.everywhere():
             crowd = CrowdConfig(
@@ -93,6 +97,7 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
                 rounds,
                 run.seed,
             )
+            loads[venue.option_class(symbol)] = crowd.messages
             home = f"{PARTICIPANTS}.{rank % crowd_actors}"
             name = venue.outside_of(symbol)
             machines.append(MachineSpec(name, PARTICIPANTS, msgpack.encode(crowd), home))
@@ -110,7 +115,22 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
     machines.append(MachineSpec(CONDUCTOR, CONDUCTOR, msgpack.encode(conductor), machines[0].home))
     for venue in directory.everywhere():
         machines += venue_machines(venue, list(classes), per_actor)
-    return place(machines, nodes, config.failover, cluster.channel)
+    return place_for(config, machines, nodes, loads)
+
+
+def place_for(
+    config: Config, machines: list[MachineSpec], nodes: int, loads: dict[str, int]
+) -> Plan:
+    """`loads` has each class's expected messages, which also tell the shared roles' loads."""
+    shards = Counter(spec.role for spec in machines)
+    total = sum(loads.values())
+    weights = {
+        spec.name: 1 + loads.get(spec.name, total * SHARES.get(spec.role, 0.01) / shards[spec.role])
+        for spec in machines
+    }
+    plan = place(machines, nodes, config.failover, weights)
+    cluster = config.cluster
+    return replace(plan, channel=cluster.channel, rebalance_every=cluster.rebalance_every)
 
 
 def classes_per_actor(config: Config, classes: int, nodes: int) -> int:

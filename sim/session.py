@@ -1,7 +1,11 @@
 """Drives one simulated session on a runtime, from listing to the closing statements."""
 
+from collections.abc import Callable
 from typing import Protocol
 
+from msgspec import UNSET
+
+from strikebook.cluster.balancer import Balancer
 from strikebook.cluster.plan import Plan
 from strikebook.cluster.runtime import PATIENCE, Runtime
 from strikebook.engine.message import Message
@@ -34,6 +38,9 @@ class Session:
         self.troubles: list[str] = []
         self.progress: Progress | None = None
         self.interference: Interference | None = None
+        self.rebalanced: list[str] = []
+        self.store: Callable[[Plan], None] | None = None
+        """Where a changed plan is kept. With it, hot nodes are rebalanced."""
 
     def run(self, plan: Plan) -> Summary:
         """Every step can be repeated, so this also finishes a session that was cut short."""
@@ -76,6 +83,7 @@ class Session:
         config = conductor_of(runtime.plan)
         if self.sampler:
             self.sampler.start(self._listen())
+        balancer = Balancer(runtime, self.store) if self.store else None
         stopwatch = runtime.stopwatch()
         start = moved_at = looked_at = asked_at = runtime.clock()
         allowed, progress = 0, self._listen()
@@ -91,6 +99,9 @@ class Session:
                 looked_at = now
                 self._pass_on_troubles()
             self.watcher.observe(runtime)
+            if balancer and (move := balancer.act()):
+                self.rebalanced.append(move)
+                self.watcher.fault("rebalance", move)
             before, progress = progress, self._poll(config.messages)
             if progress.done > before.done or (progress.done >= allowed and not interference):
                 moved_at = now
@@ -138,6 +149,7 @@ class Session:
             standby=_describe_standby(plan),
             failovers=sum(grant.failovers for grant in runtime.grants().values()),
             actors=actors,
+            rebalanced=self.rebalanced or UNSET,
         )
         self.watcher.conclude(runtime)
         disk = runtime.gather()

@@ -93,9 +93,11 @@ def _run(config: Config, plan_for: Callable[[int], Plan], site: Site, watcher: W
         with launch(site, disk, config.cluster.nodes, config.run.seed, watcher) as (runtime, nodes):
             plan = fit_to(site, plan_for(nodes))
             run_directory.write_plan(disk, plan)
-            watcher.take_charge(runtime, partial(run_directory.write_plan, disk))
             sampler = sampler_for(site, runtime, is_paced=False)
-            summary = Session(runtime, watcher, sampler).run(plan)
+            session = Session(runtime, watcher, sampler)
+            session.store = partial(run_directory.write_plan, disk)
+            watcher.take_charge(runtime, session.store)
+            summary = session.run(plan)
         summary.lobster = lobster.result_of(disk, plan) or UNSET
         keep(disk, summary, sampler, watcher)
     return summary
@@ -112,7 +114,9 @@ def resume(directory: str, site: Site, watcher: Watcher) -> Summary:
             raise BadInput(f"{directory}: failover was off in this run, so it has no journals")
         with launch(site, disk, plan.nodes, 0, watcher) as (runtime, _):
             sampler = Sampler(runtime, is_paced=False)
-            summary = Session(runtime, watcher, sampler).run(plan)
+            session = Session(runtime, watcher, sampler)
+            session.store = partial(run_directory.write_plan, disk)
+            summary = session.run(plan)
         summary.lobster = lobster.result_of(disk, plan) or UNSET
         keep(disk, summary, sampler, watcher)
     return summary

@@ -43,6 +43,7 @@ class Summary(Struct, kw_only=True):
     actors: list[ActorInfo] = []
     faults: list[Outage] | UnsetType = UNSET
     moves: list[Outage] | UnsetType = UNSET
+    rebalanced: list[str] | UnsetType = UNSET
     lobster: Replayed | UnsetType = UNSET
     lost: int = 0
     duplicated: int = 0

@@ -85,17 +85,9 @@ class Channel:
         if (second := self.desk.out.now // SECOND) != stream.second:
             stream.second = second
             messages.insert(0, self.clock())
-        header, header_size = mach.HEADER.pack, mach.HEADER.size
-        datagram = bytearray()
-        for sequence, message in enumerate(messages, stream.sequence + 1):
-            size = header_size + len(message)
-            if len(datagram) + size > mach.MOST_BYTES:
-                self._publish(bytes(datagram))
-                datagram.clear()
-            datagram += header(sequence, size, mach.DATA, SESSION)
-            datagram += message
+        for datagram in mach.bundle(messages, stream.sequence + 1, SESSION):
+            self._publish(datagram)
         stream.sequence += len(messages)
-        self._publish(bytes(datagram))
 
     def oldest(self) -> int:
         stream = self.stream

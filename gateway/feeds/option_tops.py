@@ -1,40 +1,44 @@
 """The best bids and offers of series and of strategies, one message for each side."""
 
+from struct import Struct
+from typing import Final
+
 from strikebook.engine.prices import CENT, SECOND
 from strikebook.engine.strategies.messages import StrategyPublished
 from strikebook.gateway.feeds.channel import Channel
 from strikebook.gateway.wire.codec import LAYOUTS
 
-SIDES = ("bid", "offer")
-MOST_COMPACT = 2**16 - 1
-MOST_WIDE = 2**32 - 1
+SIDES: Final = ("bid", "offer")
+MOST_COMPACT: Final = 2**16 - 1
+MOST_WIDE: Final = 2**32 - 1
 
-_TOM = LAYOUTS["emerald-tom"]
-_BY_TYPE = {layout.type: layout for layout in _TOM.values()}
-_COMPACT, _WIDE = _TOM["bid"].head.struct, _TOM["wide_bid"].head.struct
-_WIDE_UNIT = CENT // 100
-_PLAIN = [_TOM[form + side].type for form in ("", "wide_") for side in SIDES]
-_CUSTOMER = [_TOM[f"{form}customer_{side}"].type for form in ("", "wide_") for side in SIDES]
+_TOM: Final = LAYOUTS["emerald-tom"]
+_BY_TYPE: Final = {layout.type: layout for layout in _TOM.values()}
+_COMPACT: Final = Struct("<c" + _TOM["bid"].head.struct.format[1:]).pack
+_WIDE: Final = Struct("<c" + _TOM["wide_bid"].head.struct.format[1:]).pack
+_WIDE_UNIT: Final = CENT // 100
+_PLAIN: Final = [_TOM[form + side].type for form in ("", "wide_") for side in SIDES]
+_CUSTOMER: Final = [_TOM[f"{form}customer_{side}"].type for form in ("", "wide_") for side in SIDES]
 
 
 def publish_series(channel: Channel, products: list[int], sides: list[int], halted: bool) -> None:
     """The hot path. `sides` is that of `Tops`."""
-    book, send = channel.stream.book, channel.waiting.append
-    stamp, compact = channel.desk.out.now % SECOND, _COMPACT.pack
-    conditions = (b"T", b"T") if halted else (b"A", b"B")
-    values = iter(sides)
-    for slot, price, qty, customer, public in zip(*[values] * 5, strict=True):
+    book, waiting = channel.stream.book, channel.waiting
+    stamp: object = channel.desk.out.now % SECOND
+    for at in range(0, len(sides), 5):
+        slot, price, qty, customer = sides[at], sides[at + 1], sides[at + 2], sides[at + 3]
         product, side = products[slot >> 1], slot & 1
-        key, condition = 2 * product + side, conditions[public]
+        key, condition = 2 * product + side, b"T" if halted else b"B" if sides[at + 4] else b"A"
         types = _CUSTOMER if customer and _improves(book.get(key), side, price) else _PLAIN
         cents = price // CENT
         if cents <= MOST_COMPACT and qty <= MOST_COMPACT and cents * CENT == price:
-            message = types[side] + compact(stamp, product, cents, qty, customer, condition)
+            message = _COMPACT(types[side], stamp, product, cents, qty, customer, condition)
         else:
-            numbers = [min(n, MOST_WIDE) for n in (price // _WIDE_UNIT, qty, customer)]
-            message = types[2 + side] + _WIDE.pack(stamp, product, *numbers, condition)
+            price = min(price // _WIDE_UNIT, MOST_WIDE)
+            qty, customer = min(qty, MOST_WIDE), min(customer, MOST_WIDE)
+            message = _WIDE(types[2 + side], stamp, product, price, qty, customer, condition)
         book[key] = message
-        send(message)
+        waiting.append(message)
 
 
 def lift_halt(channel: Channel, products: list[int], series: int) -> None:

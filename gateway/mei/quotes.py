@@ -4,6 +4,9 @@ A side's *mark* is one integer: its client message ID, its index in the bulk, an
 Executions and cancel notices repeat them, and the engine keeps none but the size.
 """
 
+from collections.abc import Iterator
+from typing import Final
+
 from strikebook.engine.events import Quoted, Rejected
 from strikebook.engine.inputs import BulkQuote
 from strikebook.engine.prices import MAX_QTY
@@ -12,12 +15,17 @@ from strikebook.gateway.mei import statuses
 from strikebook.gateway.mei.port import DAY, MEI, Port, QuotesPart
 from strikebook.gateway.service import Desk
 
-BULK, RESPONSE = MEI["bulk_quote"], MEI["bulk_quote_response"]
-PRICE_UNIT = BULK.group.fields[2].unit
-SIDES = {b"B": 0, b"A": 1}
-REJECTED_COUNT_AT = 12
-SIZE_BITS, INDEX_BITS = 20, 8
-SIZE_MASK = (1 << SIZE_BITS) - 1
+BULK: Final = MEI["bulk_quote"]
+RESPONSE: Final = MEI["bulk_quote_response"]
+PRICE_UNIT: Final[int] = BULK.group.fields[2].unit
+SIDES: Final = {b"B": 0, b"A": 1}
+REJECTED_COUNT_AT: Final = 12
+SIZE_BITS: Final = 20
+INDEX_BITS: Final = 8
+SIZE_MASK: Final = (1 << SIZE_BITS) - 1
+
+
+Row = tuple[int, int, int, int, bytes]
 
 
 def read_mark(mark: int) -> tuple[int, int, int]:
@@ -41,13 +49,13 @@ def enter(desk: Desk, port: Port, message: bytes) -> None:
             _refuse(answer, index, "U")
         return
     products = desk.shared.catalogues[port.venue].products
-    most, base = len(products), message_id << INDEX_BITS
+    most, base = len(products), int(message_id) << INDEX_BITS
     parts: list[tuple[str, bool, list[int], list[int]]] = []
     latest: dict[str, int] = {}
     symbol, post_only = "", False
     sides: list[int] = []
     marks: list[int] = []
-    rows = BULK.group.struct.iter_unpack(message[BULK.size :])
+    rows: Iterator[Row] = BULK.group.struct.iter_unpack(message[BULK.size :])
     for index, (id, parameters, price, size, letter) in enumerate(rows):
         if not 0 < id <= most or (product := products[id - 1]).listing is None:
             _refuse(answer, index, "O")
@@ -65,7 +73,9 @@ def enter(desk: Desk, port: Port, message: bytes) -> None:
                 latest[symbol] = len(parts)
                 parts.append((symbol, post_only, [], []))
             _, _, sides, marks = parts[latest[symbol]]
-        sides += (2 * product.number + side, price * PRICE_UNIT, size)
+        sides.append(2 * product.number + side)
+        sides.append(price * PRICE_UNIT)
+        sides.append(size)
         marks.append((base | index) << SIZE_BITS | size)
     port.turns[turn].parts_left = len(parts)
     directory = desk.directories[port.venue]

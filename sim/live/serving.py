@@ -15,6 +15,7 @@ from typing import get_args
 from msgspec import msgpack, to_builtins
 from msgspec.structs import replace
 
+from strikebook.cluster.balancer import Balancer
 from strikebook.cluster.codec import encode_packet
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.plan import Plan
@@ -100,6 +101,7 @@ class Exchange:
         self.watcher = watcher
         self.is_joined = is_joined
         self.striker = Striker(runtime, Random(), store)
+        self.balancer = Balancer(runtime, store)
         self.strikes: list[tuple[int, Strike]] = []
         self.waiting: dict[int, Future[Reply]] = {}
         self.round = _round_of(runtime.plan)
@@ -139,6 +141,8 @@ class Exchange:
         for ends_at, strike in [item for item in self.strikes if item[0] <= now]:
             self.strikes.remove((ends_at, strike))
             strike.end()
+        if move := self.balancer.act():
+            self.watcher.fault("rebalance", move)
         is_round_due = self.round and now >= self.round_at
         for _, _, news in runtime.collect() if is_round_due or self.waiting else ():
             if isinstance(news, Progress):

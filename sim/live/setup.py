@@ -18,7 +18,7 @@ from strikebook.gateway.messages import GATEWAY, WORLD, GoLive, Relay
 from strikebook.sim import planning
 from strikebook.sim.catalog import venue_machines
 from strikebook.sim.clock import START
-from strikebook.sim.config import Config
+from strikebook.sim.config import Cluster, Config
 from strikebook.sim.live.world import MARKET, SURROUNDINGS, Inherit
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig, Prepare
 from strikebook.sim.planning import Classes
@@ -38,7 +38,8 @@ class FromScenario:
         directories = [_live(venue.directory) for venue in self.script.venues.values()]
         world = MachineSpec(WORLD, SURROUNDINGS, b"", WORLD)
         machines = [_gateway(directories, False), world, *exchange_of(self.script, directories)]
-        return place(machines, nodes, Failover(fsync=False, heartbeat=HEARTBEAT))
+        plan = place(machines, nodes, Failover(fsync=False, heartbeat=HEARTBEAT))
+        return replace(plan, rebalance_every=Cluster().rebalance_every)
 
     def members(self) -> set[str]:
         return {name for venue in self.script.venues.values() for name in venue.listings.members}
@@ -74,7 +75,8 @@ class FromConfiguration:
         per_actor = planning.classes_per_actor(self.config, len(self.classes), nodes)
         for venue in venues:
             machines += venue_machines(venue, list(self.classes), per_actor)
-        return place(machines, nodes, self.config.failover, simulated.channel)
+        loads = {crowd.directory.option_class(crowd.symbol): crowd.messages for crowd in crowds}
+        return planning.place_for(self.config, machines, nodes, loads)
 
     def members(self) -> set[str]:
         return {*self.config.serve.members, *self.config.serve.makers}

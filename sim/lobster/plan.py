@@ -10,7 +10,7 @@ from strikebook.actors.directory import STOCK_VENUE, Directory
 from strikebook.actors.machine import DRIVER
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import Disk
-from strikebook.cluster.plan import MachineSpec, Plan, place
+from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.engine.edition import EDITION
 from strikebook.engine.prices import MILLISECOND
 from strikebook.sim.audit.auditor import read_record
@@ -25,6 +25,7 @@ from strikebook.sim.market.messages import (
     CrowdConfig,
     MarketSettings,
 )
+from strikebook.sim.planning import place_for
 from strikebook.sim.watcher import Watcher
 
 QUIET = MarketSettings(
@@ -72,7 +73,7 @@ def make_plan(config: Config, replay: CrowdConfig, nodes: int) -> Plan:
         MachineSpec(CONDUCTOR, CONDUCTOR, msgpack.encode(conductor), home),
     ]
     machines += venue_machines(directory, [symbol], 1)
-    return place(machines, nodes, config.failover, config.cluster.channel)
+    return place_for(config, machines, nodes, {directory.option_class(symbol): replay.messages})
 
 
 def result_of(disk: Disk, plan: Plan) -> Replayed | None:
