@@ -30,6 +30,9 @@ class FaultLogger(Watcher):
     def fault(self, kind: str, target: str) -> None:
         log.info("fault", kind=kind, target=target)
 
+    def rebalance(self, move: str) -> None:
+        log.info("rebalance", move=move)
+
     def trouble(self, text: str) -> None:
         log.warning("trouble", cause=text)
 

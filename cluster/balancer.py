@@ -69,7 +69,7 @@ class Balancer:
         return f"{home} to node {node}"
 
     def _measure(self, now: int) -> Counter[str]:
-        """By home, since the last time. Empty if the cluster was idle, or a machine changed hands."""
+        """By home, since the last time. Empty if all was idle, or a machine changed hands."""
         plan, before, since = self.runtime.plan, self._totals, self._measured_at
         self._measured_at = now
         self._totals = {

@@ -101,7 +101,7 @@ class Session:
             self.watcher.observe(runtime)
             if balancer and (move := balancer.act()):
                 self.rebalanced.append(move)
-                self.watcher.fault("rebalance", move)
+                self.watcher.rebalance(move)
             before, progress = progress, self._poll(config.messages)
             if progress.done > before.done or (progress.done >= allowed and not interference):
                 moved_at = now

@@ -41,5 +41,8 @@ class Watcher:
     def fault(self, kind: str, target: str) -> None:
         pass
 
+    def rebalance(self, move: str) -> None:
+        pass
+
     def trouble(self, text: str) -> None:
         pass

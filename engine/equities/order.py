@@ -1,6 +1,8 @@
 """An order in a stock, and Rule 2616(a): its place among those at its working price."""
 
-from typing import Final, cast
+from typing import Any, Final, cast
+
+from msgspec.structs import astuple
 
 from strikebook.engine.book import FIRM, BookSide, Order
 from strikebook.engine.equities.messages import NewStockOrder
@@ -14,11 +16,18 @@ class EquityOrder(Order):
     """`rank` is its working price, `shown` its displayed price and `protection` its collar."""
 
     def __init__(self, home: BookSide, terms: NewStockOrder) -> None:
-        super().__init__(home, terms.member, terms.id, FIRM)
-        price = terms.price
+        # A stored field never moves, and taking all at once is five times as fast as by name.
+        (
+            ref, member, id, _, _, side, qty, price, _, tif, dnr, iso, post_only, attributable,
+            protect, directed, _, _, _, _, complex, mark, hidden, midpoint, _, _, _, _, _, collar,
+            _, risk,
+        ) = astuple(terms)  # fmt: skip
+        super().__init__(home, member, id, FIRM)
         self.terms = terms
+        self.ref: Any = ref
+        self.has_risk = risk is not None
         self.key = key_of(self.member, self.id)
-        self.qty = self.size = terms.qty
+        self.qty = self.size = qty
         self.is_market = price is None
         self.limit = OUT_OF_REACH if price is None else rank_of(home.side, price)
         self.cap = self.limit
@@ -26,14 +35,18 @@ class EquityOrder(Order):
         self.swept = NO_RANK
         """The best away price against an ISO when it arrived."""
         self.time = 0
-        self.mark: str = terms.mark
-        self.is_ioc = terms.tif == "ioc"
-        self.is_peg: bool = terms.midpoint
-        self.is_hidden: bool = self.is_peg or terms.hidden
-        self.is_iso = terms.iso
-        self.post_only = terms.post_only
-        self.is_routable = not (terms.dnr or self.is_iso or self.post_only or self.is_peg)
-        self.is_attributable = terms.attributable and not self.is_hidden
+        self.mark: str = mark
+        self.tif = tif
+        self.is_ioc = self.tif == "ioc"
+        self.has_side: bool = side == home.side
+        self.has_option_terms = protect is not None or directed != "" or complex is not None
+        self.collar: int | None = collar
+        self.is_peg: bool = midpoint
+        self.is_hidden: bool = self.is_peg or hidden
+        self.is_iso = iso
+        self.post_only = post_only
+        self.is_routable = not (dnr or self.is_iso or self.post_only or self.is_peg)
+        self.is_attributable = attributable and not self.is_hidden
         self.is_checked = False
         """Whether limit order price protection has been applied."""
         self.was_above_bid = False

@@ -4,26 +4,25 @@ from strikebook.engine.equities import reasons
 from strikebook.engine.equities.increments import INCREMENTS
 from strikebook.engine.equities.market import CLOSED, HALTED, HALTED_FOR_THE_DAY, TRADING
 from strikebook.engine.equities.order import EquityOrder
-from strikebook.engine.prices import BUY, MAX_QTY, SELL
+from strikebook.engine.prices import BUY, MAX_QTY
 from strikebook.engine.reasons import Reason
 
 
 def check_terms(order: EquityOrder) -> Reason | None:
-    terms = order.terms
-    side: int = terms.side
-    if side != BUY and side != SELL:
+    side = order.home.side
+    if not order.has_side:
         return reasons.BAD_SIDE
     if not 0 < order.qty <= MAX_QTY:
         return reasons.BAD_SIZE
     if order.mark and side == BUY:
         return reasons.BAD_MARK
-    if not order.is_ioc and terms.tif != "day":
+    if not order.is_ioc and order.tif != "day":
         return reasons.BAD_TIF
-    if terms.protect is not None or terms.directed or terms.complex is not None:
+    if order.has_option_terms:
         return reasons.OPTIONS_ONLY
     if order.is_iso and (order.is_market or order.is_peg):
         return reasons.ISO_TYPE
-    if terms.collar is not None and (terms.collar < 0 or not order.is_market):
+    if order.collar is not None and (order.collar < 0 or not order.is_market):
         return reasons.COLLAR_TYPE
     if order.is_market:
         return _check_market_order(order)

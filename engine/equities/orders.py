@@ -24,7 +24,7 @@ def enter(market: StockMarket, terms: NewStockOrder) -> None:
     tape = market.tape
     order = EquityOrder(market.book.side(terms.side), terms)
     if order.key in market.orders:
-        tape.reject(terms.ref, order.member, order.id, reasons.REUSED_ID)
+        tape.reject(order.ref, order.member, order.id, reasons.REUSED_ID)
         return
     reason = (
         order_checks.check_terms(order)
@@ -32,11 +32,11 @@ def enter(market: StockMarket, terms: NewStockOrder) -> None:
         or _check_prices(market, order, order.limit, order.qty)
     )
     if reason is not None:
-        tape.reject(terms.ref, order.member, order.id, reason)
+        tape.reject(order.ref, order.member, order.id, reason)
         tape.notices.append(OrderState(order.member, order.id, order.size, 0, 0))
         return
     market.orders[order.key] = order
-    tape.events.append(Accepted(terms.ref, order.member, order.id, "order"))
+    tape.events.append(Accepted(order.ref, order.member, order.id, "order"))
     _receive(market, order)
 
 

@@ -31,7 +31,7 @@ def check_limit(market: StockMarket, order: EquityOrder, limit: int, best: int) 
 
 def check_notional(market: StockMarket, order: EquityOrder, limit: int, qty: int) -> Reason | None:
     """A market order is valued at the price that it would meet."""
-    risk = order.terms.risk
+    risk = order.terms.risk if order.has_risk else None
     if risk is None or risk.max_notional == 0:
         return None
     price = price_of(market.protected(order.home.opposite) if order.is_market else limit)
@@ -44,8 +44,8 @@ def collar(market: StockMarket, order: EquityOrder) -> int:
     if reference == 0:
         return OUT_OF_REACH
     width = max(market.collar_dollars, reference * guideline(reference) // 100)
-    if order.is_market and order.terms.collar is not None:
-        width = min(width, order.terms.collar)
+    if order.is_market and order.collar is not None:
+        width = min(width, order.collar)
     return _beyond(order.home.side, reference, width)
 
 

@@ -86,6 +86,10 @@ class Station(Watcher):
         self.chronicle.note("bad", f"Fault ({kind}): {target}")
         self.shown.fault(kind, target)
 
+    def rebalance(self, move: str) -> None:
+        self.chronicle.note("good", f"Rebalancing: {move}")
+        self.shown.rebalance(move)
+
     def trouble(self, text: str) -> None:
         self.chronicle.note("bad", text)
         self.shown.trouble(text)

@@ -142,7 +142,7 @@ class Exchange:
             self.strikes.remove((ends_at, strike))
             strike.end()
         if move := self.balancer.act():
-            self.watcher.fault("rebalance", move)
+            self.watcher.rebalance(move)
         is_round_due = self.round and now >= self.round_at
         for _, _, news in runtime.collect() if is_round_due or self.waiting else ():
             if isinstance(news, Progress):
