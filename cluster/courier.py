@@ -21,6 +21,8 @@ from strikebook.cluster.frames import Frame, decode_frames, encode_frames
 
 CALL_BYTES = 4 * 2**20
 REDIAL_SECONDS = 2
+DIAL_SECONDS = 0.1
+"""Frames wait this long for a first connection, which a firewall may leave unanswered."""
 
 
 class Contact(NamedTuple):
@@ -36,7 +38,7 @@ class Peer:
         self.redial_at = 0.0
         self.is_calling = False
         self.has_failed = False
-        """Its last connection did. Until another is made, frames do not wait for one."""
+        """Its last connection did, or is late. Until one is made, frames do not wait for it."""
 
 
 class Courier:
@@ -48,6 +50,7 @@ class Courier:
         self.inlets: Inlets | None = None
         self.run = 0
         self._frames: list[Frame] = []
+        self._dials: deque[tuple[float, Peer]] = deque()
         self._chores: deque[Callable[[], object]] = deque()
         self._bell, self._rope = os.pipe()
         os.set_blocking(self._rope, False)
@@ -88,6 +91,8 @@ class Courier:
         # Chores come last, since they may close a socket that is ready.
         for key, _ in sorted(ready, key=lambda event: event[0].fd == self._bell):
             key.data()
+        while self._dials and time.monotonic() >= self._dials[0][0]:
+            self._stop_waiting(self._dials.popleft()[1])
         frames, self._frames = self._frames, []
         if self.inlets:
             frames += self.inlets.frames
@@ -103,9 +108,15 @@ class Courier:
             try:
                 failed = partial(self._give_up, peer)
                 peer.outlet = Outlet(self.selector, peer.endpoint, peer.backlog, failed)
+                self._dials.append((time.monotonic() + DIAL_SECONDS, peer))
             except OSError:
                 self._give_up(peer)
         self._flush(peer)
+
+    def _stop_waiting(self, peer: Peer) -> None:
+        if peer.outlet and not peer.outlet.is_connected:
+            peer.has_failed = True
+            self._flush(peer)
 
     def _give_up(self, peer: Peer) -> None:
         peer.outlet = None

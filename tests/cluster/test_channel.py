@@ -69,6 +69,22 @@ def test_a_peer_that_cannot_be_reached_directly_gets_calls(pair):
     assert receiver.calls > 0
 
 
+def test_frames_do_not_wait_for_a_connection_that_goes_unanswered(pair, monkeypatch):
+    """A listener whose queue is full ignores callers, as a firewall does."""
+    monkeypatch.setattr(channel, "SILENCE_MILLISECONDS", 600_000)
+    sender, receiver = pair
+    receiver.courier.inlets.close()
+    receiver.courier.inlets = None
+    with socket.create_server(("127.0.0.1", 0), backlog=0) as deaf:
+        endpoint = receiver.endpoint._replace(port=deaf.getsockname()[1])
+        sender.courier.meet({"b": Contact(receiver, endpoint)})
+        with socket.create_connection(deaf.getsockname()):
+            sender.courier.send("b", [data(0)])
+            run(pair, lambda: receiver.heard)
+    assert (receiver.heard, receiver.calls) == ([data(0)], 1)
+    assert sender.courier.peers["b"].outlet is not None
+
+
 def test_a_broken_connection_is_made_again(pair, monkeypatch):
     monkeypatch.setattr("strikebook.cluster.courier.REDIAL_SECONDS", 0)
     sender, receiver = pair
