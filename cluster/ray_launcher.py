@@ -27,6 +27,8 @@ import strikebook
 from strikebook.cluster.errors import BadInput
 
 MAX_NODES = 16
+NODE_LABEL = "strikebook-node"
+"""A Ray label that names a node of a user's cluster, where addresses do not last."""
 TOKEN = secrets.token_hex(32)
 """One for the life of this process, since Ray caches the first that it sees."""
 SOCKET_PATH_ROOM = 28
@@ -121,11 +123,11 @@ class JoinedNodes(Nodes):
         return len(self.nodes)
 
     def id_of(self, node: int) -> str | None:
-        """A node that comes back has a new ID, and is known by its address."""
+        """A node that comes back has a new ID, and is known by its label, or else its address."""
         alive = self._alive()
         if self.nodes[node] not in alive:
-            address = self.nodes[node][1]
-            again = [other for other in alive if other[1] == address and other not in self.nodes]
+            name = self.nodes[node][1]
+            again = [other for other in alive if other[1] == name and other not in self.nodes]
             if not again:
                 return None
             self.nodes[node] = again[0]
@@ -135,7 +137,11 @@ class JoinedNodes(Nodes):
         import ray
 
         nodes: list[dict[str, Any]] = ray.nodes()  # type: ignore[no-untyped-call]
-        return [(node["NodeID"], node["NodeManagerAddress"]) for node in nodes if node["Alive"]]
+        return [
+            (node["NodeID"], node["Labels"].get(NODE_LABEL, node["NodeManagerAddress"]))
+            for node in nodes
+            if node["Alive"]
+        ]
 
 
 @contextlib.contextmanager
