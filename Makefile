@@ -2,12 +2,12 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 SOURCES := pyproject.toml setup.py $(shell find -L strikebook -name '*.py' -o -name '*.toml' -o -name '*.xml' -o -name '*.txt' \
-	-o -name '*.html' -o -name '*.css' -o -name '*.js' -o -name '*.svg' -o -name '*.md')
+	-o -name '*.html' -o -name '*.css' -o -name '*.js' -o -name '*.svg' -o -name '*.md' -o -name '*.yaml')
 LOCK := requirements.lock
 # The lock binds the build's own requirements too. Which variable does that depends on pip's version.
 PIP_INSTALL := PIP_CONSTRAINT=$(LOCK) PIP_BUILD_CONSTRAINT=$(LOCK) $(BIN)/python -m pip install --quiet
 
-.PHONY: demo test test-source test-installed test-readme test-packaging lint bench install lock clean
+.PHONY: demo test test-source test-installed test-readme test-packaging test-hosts lint bench install lock clean
 
 demo: install
 	$(BIN)/strikebook stress
@@ -29,6 +29,10 @@ test-readme: $(VENV)/.dev install
 # Installs the last commit four times, and compiles it twice. `ONLY=interpreted` is the quick half.
 test-packaging: $(VENV)/.dev
 	$(BIN)/python -m pytest tests/release/installs.py -p no:cacheprovider -k "$(ONLY)"
+
+# Ray nodes in network namespaces, parted by nftables. It needs root, and skips without.
+test-hosts: $(VENV)/.dev
+	$(BIN)/python -m pytest tests/hosts/partitions.py -p no:cacheprovider -rs
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
