@@ -1,4 +1,4 @@
-"""Runs one Ray node inside a test's host: `ray_node.py ADDRESS HEAD_ADDRESS LABEL`, which may be empty.
+"""Runs one Ray node in a test's host: `ray_node.py ADDRESS HEAD LABEL`. The label may be empty.
 
 It uses the calls that the embedded cluster does. `ray start --address` would find its own address
 by pointing a socket at a public DNS server, and does not run with the setting that prevents that.
