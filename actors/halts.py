@@ -7,7 +7,7 @@ from datetime import date
 
 from msgspec import Struct, field
 
-from strikebook.actors.circuit_breaker import Breaker
+from strikebook.actors.circuit_breaker import DECLINES, Breaker
 from strikebook.actors.directory import Directory
 from strikebook.actors.error_surveys import Surveys
 from strikebook.actors.machine import Outbox, RecordMachine
@@ -151,14 +151,16 @@ class Halts(RecordMachine):
             out.send(self.directory.option_class(symbol), LimitState(is_limited))
 
     def _announce_late(self, symbol: str, status: Status, out: Outbox) -> None:
-        """A halt that ended before the stock opened gets its whole notice from now.
-
-        The day after a level 3 breaker opens as any other.
-        """
-        ended_today = status.notice_ends_at > calendar.moment(status.session, calendar.PRE_OPENING)
-        if self.directory.edition >= 3 and (ended_today or status.notice == MANUAL_NOTICE):
+        """A halt that ended before the stock opened gets its whole notice from now."""
+        if self.directory.edition >= 3:
             status.notice_ends_at = out.now + status.notice
-        out.send(self.directory.option_class(symbol), AnnounceResumption(self._opens_at(status)))
+        self._announce(symbol, status, out)
+
+    def _announce(self, symbol: str, status: Status, out: Outbox) -> None:
+        """A notice that would outlast the day is given on the next."""
+        opens_at = self._opens_at(status)
+        if opens_at < _closes_at(status) or self.directory.edition < 3:
+            out.send(self.directory.option_class(symbol), AnnounceResumption(opens_at))
 
     def _change(self, symbol: str, cause: str, halted: bool, out: Outbox, since: int = 0) -> None:
         status = self.state.classes[symbol]
@@ -180,7 +182,7 @@ class Halts(RecordMachine):
             status.notice_ends_at = out.now + status.notice
             if status.stock_opened_at:
                 status.stock_opened_at = out.now
-                out.send(address, AnnounceResumption(self._opens_at(status)))
+                self._announce(symbol, status, out)
 
     def _open_all(self, out: Outbox) -> None:
         for symbol, status in self.state.classes.items():
@@ -198,7 +200,10 @@ class Halts(RecordMachine):
                 self._advance(symbol, status, out)
         if 0 < state.breaker.ends_at <= out.now:
             state.breaker.ends_at = 0
-            for symbol in state.classes:
+            ended_the_day = state.breaker.level == len(DECLINES) and self.directory.edition >= 3
+            for symbol, status in state.classes.items():
+                if ended_the_day and status.causes == ["breaker"] and status.notice < MANUAL_NOTICE:
+                    status.notice = 0  # the next day opens as any other
                 self._change(symbol, "breaker", False, out)
         times = [state.breaker.ends_at, *map(self._due, state.classes.values())]
         return min(filter(None, times), default=0)

@@ -120,15 +120,25 @@ def _rule_on(
 ) -> Remedy | Reason:
     """How to correct the trade, or why it stands."""
     kind = request.kind
-    if market.now > _deadline(market, request, trade, party):
-        return Reason(DEADLINE_RULES[kind], "the deadline has passed")
+    deadline = _deadline(market, request, trade, party)
+    deadline_rule = DEADLINE_RULES[kind]
+    # Rule 530(j) only nullifies. Rule 521.01 keeps (k) open too, so the later deadline counts.
+    is_under_530 = trade.in_limit_state and not request.price
+    if is_under_530 and kind in ("malfunction", "agreed"):
+        notify_by = trade.time + (15 if party.origin == MARKET_MAKER else 20) * MINUTE
+        is_under_530 = market.now <= notify_by
+        if market.edition < 3:
+            deadline = notify_by
+        elif notify_by >= deadline or kind == "agreed":
+            deadline, deadline_rule = notify_by, "530(j)(2)"
+    if market.now > deadline:
+        return Reason(deadline_rule, "the deadline has passed")
     if kind == "official" and trade.is_decided:
         return ALREADY_DECIDED
     if kind in ("malfunction", "agreed", "bust"):
         if not 0 <= request.price <= MAX_PRICE:
             return BAD_PRICE
-        # Rule 530(j) only nullifies. A new price comes under Rule 521, also in a limit state.
-        if trade.in_limit_state and not request.price:
+        if is_under_530:
             return Remedy(trade, 0, "530(j)(2)" if kind == "bust" else "530(j)(1)", False)
         return Remedy(trade, request.price, REMEDY_RULES[kind], False)
     if trade.in_limit_state and kind != "official":
@@ -157,8 +167,6 @@ def _rule_on(
 
 def _deadline(market: Market, request: Review, trade: LoggedTrade, party: Party) -> int:
     kind = request.kind
-    if kind in ("malfunction", "agreed") and trade.in_limit_state and not request.price:
-        return trade.time + (15 if party.origin == MARKET_MAKER else 20) * MINUTE
     if kind in ("obvious", "malfunction"):
         return trade.time + (30 if party.is_customer else 15) * MINUTE
     day = calendar.day_of(trade.time)

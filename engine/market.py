@@ -8,6 +8,7 @@ from strikebook.engine.book import Book, BookSide, Entry
 from strikebook.engine.edition import EDITION
 from strikebook.engine.events import Alarm
 from strikebook.engine.market_maker import MarketMaker
+from strikebook.engine.prices import CENT
 from strikebook.engine.rulebook import Rulebook
 from strikebook.engine.settings import ClassSettings
 from strikebook.engine.strategies.table import StrategyTable
@@ -112,6 +113,13 @@ class Market:
     def receive(self, entry: Entry) -> None:
         self.stamp(entry)
         entry.received = entry.stamp
+
+    def highest_in_cents(self, book: Book) -> int:
+        """Rule 532(a)(1): the limit for auctions and legs, which need not keep to the ticks."""
+        if book.is_call or self.edition < 3:
+            return book.bids.ceiling
+        limit: int = book.strike + self.settings.put_variance
+        return max(book.bids.ceiling, limit - limit % CENT)
 
     def _set_ceiling(self, book: Book) -> None:
         if not book.is_call:

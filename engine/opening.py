@@ -9,7 +9,7 @@ from typing import Final
 
 from strikebook.engine import reasons
 from strikebook.engine.allocation import Share, give, pairs
-from strikebook.engine.book import AT_LIMIT, Book, BookSide, Order
+from strikebook.engine.book import AT_LIMIT, Book, BookSide, Entry, Order
 from strikebook.engine.events import Imbalance, Opened
 from strikebook.engine.execution import protection_steps, route_up_to, trade
 from strikebook.engine.maker_totals import share_by_maker
@@ -211,14 +211,26 @@ def _shares(market: Market, interest: Interest, qty: int) -> list[Share]:
         due.sort(key=lambda entry: (not is_market_order(entry), -entry.limit))
     if interest.routed > interest.swept and (not interest.unfilled or market.edition < 2):
         due.sort(key=is_routable)
+    # What the price counts on routing stays out of the trade here.
+    spare = interest.routable - interest.routed if market.edition >= 3 else qty
     shares: list[Share] = []
     for entry in due:
-        qty -= give(entry, qty, "", shares)
+        taken = give(entry, min(qty, spare) if is_routable(entry) else qty, "", shares)
+        qty -= taken
+        spare -= taken if is_routable(entry) else 0
     at_price = [e for e in side.entries() if e.limit == interest.rank and not is_market_order(e)]
     at_price.sort(key=lambda entry: entry.stamp)
+    rest = _share_at_price(market, qty, at_price)
+    if sum([share.qty for share in rest if is_routable(share.entry)]) > spare:
+        rest = _share_at_price(market, spare, [e for e in at_price if is_routable(e)])
+        rest += _share_at_price(market, qty - spare, [e for e in at_price if not is_routable(e)])
+    return shares + rest
+
+
+def _share_at_price(market: Market, qty: int, entries: list[Entry]) -> list[Share]:
     if market.edition >= 3 and market.settings.allocation != "price-time":
-        return shares + share_by_maker(market.allocation, qty, at_price)
-    return shares + market.allocation.share(qty, at_price)
+        return share_by_maker(market.allocation, qty, entries)
+    return market.allocation.share(qty, entries)
 
 
 def _is_worthless(market: Market, book: Book) -> bool:

@@ -110,7 +110,9 @@ class Orders:
             if reason is None:
                 self.open[key_of(order.member, order.id)] = order
                 self._accept(request.ref, order, "equote")
-                is_above = request.side == SELL and request.price > home.opposite.ceiling
+                is_above = request.side == SELL and request.price > market.highest_in_cents(
+                    home.book
+                )
                 if is_above and not market.rulebook.treats_quotes_as_orders:
                     self.end(order, reasons.ABOVE_PUT_VALUE)
                 else:
@@ -263,7 +265,8 @@ class Orders:
         auction = market.auctions.get(book.series) if order.tif == "aoc" else None
         if not (market.ticks if auction is None else PENNIES).allows(price):
             return reasons.BAD_PRICE
-        if order.home.side == SELL and price > book.bids.ceiling and not self._is_quote(order):
+        is_above = order.home.side == SELL and price > market.highest_in_cents(book)
+        if is_above and not self._is_quote(order):
             return reasons.ABOVE_PUT_VALUE
         takes_responses = auction is not None or book.series in market.openings
         reason = market.rulebook.check_offered(order) or check_type(order, takes_responses)
@@ -297,14 +300,17 @@ class Orders:
         market.receive(order)
         order.handling = AT_LIMIT
         order.met = None
-        if order.limit > order.home.ceiling and not order.is_market and market.edition >= 3:
+        book = order.home.book
+        auction = market.auctions.get(book.series)
+        ceiling = order.home.ceiling
+        if auction is not None and order.tif == "aoc" and order.home.side == BUY:
+            ceiling = market.highest_in_cents(book)
+        if order.limit > ceiling and not order.is_market and market.edition >= 3:
             order.capped_from = order.limit
-        order.limit = min(order.limit, order.home.ceiling)
+        order.limit = min(order.limit, ceiling)
         if hold_on_floor(market, order):
             return
         order.protection = protection_limit(market, order)
-        book = order.home.book
-        auction = market.auctions.get(book.series)
         if auction is not None and order.tif == "aoc":
             respond(market, auction, order)
             return

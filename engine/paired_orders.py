@@ -53,6 +53,7 @@ def enter_paired(orders: Orders, request: PairedOrder) -> None:
                 rule = "515(h)(1)" if request.kind == "customer" else "515(h)(2)"
                 trade(market, first, contra, first.qty, request.price, rule, False)
             else:
+                first.met = market.log.noted if market.edition >= 3 else None
                 _start(market, Auction(first, contra), request)
             return
     refuse(market, request, reason)
@@ -102,7 +103,7 @@ def _check(market: Market, order: Order, price: int) -> Reason | None:
         return reasons.BAD_SIZE
     if not 0 < price <= MAX_PRICE or price % CENT:
         return reasons.BAD_PRICE
-    if price > book.bids.ceiling:
+    if price > market.highest_in_cents(book):
         return reasons.ABOVE_PUT_VALUE
     return reasons.AUCTION_RUNNING if book.series in market.auctions else None
 

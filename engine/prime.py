@@ -72,6 +72,7 @@ def conclude(market: Market, auction: Auction, unrelated: Entry | None, is_halti
         ceiling = lifted
     claims = claims_by_rank(auction, ceiling, not (is_halting and market.edition < 2))
     pit = Pit(market, auction)
+    first, earlier_price = market.tape.trades + 1, agency.last_price
     if auction.is_solicitation:
         _solicit(pit, claims)
     else:
@@ -79,6 +80,7 @@ def conclude(market: Market, auction: Auction, unrelated: Entry | None, is_halti
         improve(pit, claims, unrelated, lifted if is_iso else ceiling)
         if unrelated is not None and unrelated.home is agency.home and not unrelated.post_only:
             trade_balance(pit, claims_by_rank(auction, ceiling, False), unrelated)
+    market.log.judge_on_receipt(agency, first, earlier_price, unrelated)
     for order in [agency, auction.contra, *auction.responses]:
         if order.qty:
             market.tape.cancel(order, reasons.AUCTION_REMAINDER)

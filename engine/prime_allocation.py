@@ -1,6 +1,6 @@
 """Rule 515A(a)(2)(iii): who trades with an agency order, price by price."""
 
-from strikebook.engine.allocation import Share, give, pro_rata, total_of
+from strikebook.engine.allocation import Allocation, Share, give, pro_rata, total_of
 from strikebook.engine.auction import Auction
 from strikebook.engine.book import MARKET_MAKER, PRIORITY_CUSTOMER, Entry
 from strikebook.engine.pit import Pit
@@ -53,11 +53,26 @@ def by_class_priority(pit: Pit, rank: int, claims: list[Share]) -> list[Share]:
     qty = pit.auction.agency.qty
     if market.settings.allocation == "price-time":
         return market.allocation.share(qty, [claim.entry for claim in claims])
+    if market.edition >= 3:
+        return _share_capped(market.allocation, qty, claims)
     shares: list[Share] = []
     qty -= customers_first(qty, claims, shares)
     others = [claim for claim in claims if claim.entry.origin != PRIORITY_CUSTOMER]
     _in_tiers(pit, rank, qty, others, shares)
     return shares
+
+
+def _share_capped(allocation: Allocation, qty: int, claims: list[Share]) -> list[Share]:
+    """The class's own allocation, in which an oversized response counts at its capped size."""
+    owners: dict[Entry, Entry] = {}
+    for claim in claims:
+        entry = claim.entry
+        if claim.qty < entry.qty:
+            entry = Entry(entry.home, entry.member, entry.id, entry.origin)
+            entry.qty = claim.qty
+        owners[entry] = claim.entry
+    shares = allocation.share(qty, list(owners))
+    return [Share(owners[share.entry], share.qty, share.rule) for share in shares]
 
 
 def customers_first(qty: int, claims: list[Share], shares: list[Share]) -> int:

@@ -54,6 +54,7 @@ class TradeLog:
         book = buy.home.book
         noted = self.noted
         is_early = noted.is_wide and now - book.opened_at <= LOOK_BACK
+        buyer, seller = _party(buy), _party(sell)
         self.trades.append(
             LoggedTrade(
                 number,
@@ -61,16 +62,46 @@ class TradeLog:
                 book.series,
                 qty,
                 price,
-                _party(buy),
-                _party(sell),
-                _without(noted.bids, buy, sell) if noted.is_valid else 0,
-                _without(noted.asks, buy, sell) if noted.is_valid else 0,
+                buyer,
+                seller,
+                _without(noted.bids, buyer, seller) if noted.is_valid else 0,
+                _without(noted.asks, buyer, seller) if noted.is_valid else 0,
                 in_limit_state,
                 book.opened_at if is_early else 0,
             )
         )
         while len(self.trades) > self.most:
             self.trades.popleft()
+
+    def judge_on_receipt(
+        self, agency: Order, first: int, earlier_price: int, unrelated: Entry | None
+    ) -> None:
+        """Rule 521(b): an agency order that got several prices goes by the NBBO that it met.
+
+        Its auction's trades are numbered from `first`. The order that ended it keeps its own side.
+        """
+        met = agency.met
+        if met is None:
+            return
+        is_buy = agency.home.side == BUY
+        own: list[LoggedTrade] = []
+        for trade in reversed(self.trades):
+            if trade.number < first:
+                break
+            if _is(trade.buy if is_buy else trade.sell, agency):
+                own.append(trade)
+        if all(trade.price == (earlier_price or agency.last_price) for trade in own):
+            return
+        opened_at = agency.home.book.opened_at
+        for trade in own:
+            other = trade.sell if is_buy else trade.buy
+            is_shared = isinstance(unrelated, Order) and _is(other, unrelated)
+            if is_buy or not is_shared:
+                trade.ask = _without(met.asks, trade.buy, trade.sell) if met.is_valid else 0
+            if not is_buy or not is_shared:
+                trade.bid = _without(met.bids, trade.buy, trade.sell) if met.is_valid else 0
+            is_early = met.is_wide and trade.time - opened_at <= LOOK_BACK
+            trade.opened_at = opened_at if is_early else 0
 
     def settle_opening(self, book: Book) -> None:
         """Before a book forgets an opening, apply Rule 521(b)(3)(B) to the trades after it."""
@@ -110,13 +141,17 @@ def _best_prices(side: BookSide, spares_customers: bool) -> list[tuple[int, str]
     return found
 
 
-def _without(prices: list[tuple[int, str]], buy: Entry, sell: Entry) -> int:
+def _without(prices: list[tuple[int, str]], buy: Party, sell: Party) -> int:
     """Rule 521(b)(2)(B): the parties' own quotes and orders are not valid."""
     own = (buy.member, sell.member, f"{buy.member} {buy.id}", f"{sell.member} {sell.id}")
     for price, owner in prices:
         if owner not in own:
             return price
     return 0
+
+
+def _is(party: Party, entry: Entry) -> bool:
+    return party.member == entry.member and party.id == entry.id
 
 
 def _party(entry: Entry) -> Party:

@@ -20,7 +20,9 @@ MOST_STOCK_PRICES: Final = 400
 class Bounds:
     """On each leg's cents, signed as the strategy's buyer pays them."""
 
-    def __init__(self, strategy: Strategy, is_national: bool, avoids_customers: bool) -> None:
+    def __init__(
+        self, market: Market, strategy: Strategy, is_national: bool, avoids_customers: bool
+    ) -> None:
         self.ratios = [leg.ratio for leg in strategy.legs]
         self.lows: list[int] = []
         self.highs: list[int] = []
@@ -36,7 +38,10 @@ class Bounds:
                 high -= CENT if implied.has_customer_at(asks, ask) else 0
             if is_national:
                 low, high = max(low, national_bid), min(high, national_ask or MAX_PRICE)
-            low, high = max(1, -(-low // CENT)), min(high, bids.ceiling) // CENT
+            low, high = (
+                max(1, -(-low // CENT)),
+                min(high, market.highest_in_cents(leg.book)) // CENT,
+            )
             aim = (national_bid + (national_ask or national_bid)) // (2 * CENT)
             is_bought = leg.buyers is bids
             self.lows.append(low if is_bought else -high)
@@ -49,7 +54,9 @@ def find(market: Market, strategy: Strategy, net: int) -> list[int] | None:
     if not strategy.conforms:
         return find_strictly(market, strategy, net)
     for is_national, avoids_customers in ((True, True), (False, True), (False, False)):
-        prices = _within(market, strategy, Bounds(strategy, is_national, avoids_customers), net)
+        prices = _within(
+            market, strategy, Bounds(market, strategy, is_national, avoids_customers), net
+        )
         if prices is not None:
             return prices
     return None
@@ -57,7 +64,7 @@ def find(market: Market, strategy: Strategy, net: int) -> list[int] | None:
 
 def find_strictly(market: Market, strategy: Strategy, net: int) -> list[int] | None:
     """For a cQCC or a non-conforming ratio: within the NBBO, and at no customer's price."""
-    return _within(market, strategy, Bounds(strategy, True, True), net)
+    return _within(market, strategy, Bounds(market, strategy, True, True), net)
 
 
 def _within(market: Market, strategy: Strategy, bounds: Bounds, net: int) -> list[int] | None:

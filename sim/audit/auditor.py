@@ -14,6 +14,7 @@ from strikebook.cluster.journal import Entry, Segment, segments_of
 from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.engine.inputs import ListClass
 from strikebook.engine.message import Message
+from strikebook.gateway.machine import GatewayConfig
 from strikebook.gateway.messages import GATEWAY, WORLD
 from strikebook.routing.messages import AwayOrder
 from strikebook.sim.audit.digest import Digest
@@ -88,11 +89,9 @@ def add_to_digest(plan: Plan, spec: MachineSpec, entry: Entry, digest: Digest) -
 
 
 def _audit_live(disk: Disk, plan: Plan, watcher: Watcher, result: Audit) -> None:
-    spec, check, decode = (
-        plan.machines[GATEWAY],
-        LiveAudit(result.findings),
-        packet_decoder().decode,
-    )
+    spec, decode = plan.machines[GATEWAY], packet_decoder().decode
+    directory = msgpack.decode(spec.config, type=GatewayConfig).directories[0]
+    check = LiveAudit(result.findings, directory.edition)
     for entry in read_record(disk, plan, spec):
         watcher.progress("Auditing", entry.position, None)
         add_to_digest(plan, spec, entry, result.digest)

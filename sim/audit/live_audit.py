@@ -13,7 +13,8 @@ from strikebook.sim.audit.venues import audit_for
 
 
 class LiveAudit:
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: Findings, edition: int) -> None:
+        self.edition = edition
         self.findings = findings
         self.tally = Tally()
         self.classes: dict[tuple[str, str], ClassAudit] = {}
@@ -28,6 +29,7 @@ class LiveAudit:
             symbol = name if role == "class" else getattr(message, "symbol", None)
             if role == "class" and (venue, name) not in self.classes:
                 self.classes[venue, name] = audit_for(venue, self.findings, self.tally, name)
+                self.classes[venue, name].market.edition = self.edition
             if check := self.classes.get((venue, symbol or "")):
                 check.sent([message])
                 if ref and role != "class":

@@ -143,7 +143,9 @@ def _standing_of(scene: Scene, execution: Execution, interest: Interest) -> Stan
         return Standing(0, "Market orders and better limits, first", rule, "own")
     auction = auction_in(scene, execution.book)
     if auction is not None and execution.manner == "auction":
-        return _in_auction(market, auction, entry, rank)
+        goes_by_class = auction.is_solicitation and market.edition >= 3
+        if entry is auction.contra or not goes_by_class:
+            return _in_auction(market, auction, entry, rank)
     if isinstance(entry, ComplexOrder):
         return _on_strategy_book(market, entry)
     if market.settings.allocation == "price-time":

@@ -128,9 +128,8 @@ def _of_simple_order(market: Market, home: BookSide, order: Entering) -> Iterato
         yield Test(reasons.BAD_PRICE, f"{format_price(order.price)} is a valid increment")
     is_as_quote = getattr(order, "origin", "") == "mm" and market.rulebook.treats_quotes_as_orders
     if is_order and not is_as_quote and home.side == SELL and not book.is_call:
-        yield Test(
-            reasons.ABOVE_PUT_VALUE, f"a put is offered at {dollars(book.bids.ceiling)} at most"
-        )
+        highest = dollars(market.highest_in_cents(book))
+        yield Test(reasons.ABOVE_PUT_VALUE, f"a put is offered at {highest} at most")
     yield Test(reasons.NOT_OFFERED, "the venue has this type of order")
     if not book.is_trading or order.tif in ON_THE_FLOOR:
         return

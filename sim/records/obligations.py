@@ -1,5 +1,6 @@
 """Rules 603(b)(4) and 604(e): how much of the time each maker quoted enough of its series."""
 
+from collections import Counter
 from datetime import date
 from typing import Final
 
@@ -56,10 +57,11 @@ class Obligations:
         """How many series were listed before today's opening; -1 before that."""
         self.is_counting = False
         self.quotes_due_at = 0
-        self.late_series = 0
+        self.late_series: Counter[str] = Counter()
         """Rule 503(e)(5): those still unopened, and without the primary's quote, a minute in."""
         self.since = 0
-        self.stretches: dict[str, list[Stretch]] = {}
+        self.stretches: dict[tuple[str, str], list[Stretch]] = {}
+        """By member and the role that it had then."""
 
     def appoint(self, member: str, role: str) -> None:
         self.roles[member] = role if self.is_by_role else "mm"
@@ -94,13 +96,13 @@ class Obligations:
             if role == "plmm" and 0 < self.quotes_due_at < now:
                 self.quotes_due_at = 0
                 waiting = [number for number in every if not market.is_open[number]]
-                self.late_series += len(self._unquoted(member, waiting))
+                self.late_series[member] += len(self._unquoted(member, waiting))
             series = every if role == "plmm" else near
             if series:
                 missing = self._unquoted(member, series)
                 is_short = not self._is_enough(role, len(series), missing)
                 counts = (1, len(series), len(series) - len(missing), int(is_short))
-                stretches = self.stretches.setdefault(member, [])
+                stretches = self.stretches.setdefault((member, role), [])
                 last = stretches[-1] if stretches else None
                 if last is not None and last.end == now - elapsed and last.counts == counts:
                     last.end = now

@@ -80,11 +80,11 @@ class Recorder:
         for symbol, recorder in self.classes.items():
             duty = recorder.obligations
             duty.advance(now)
-            for key in duty.roles.items():
+            for key in {*duty.roles.items(), *duty.stretches}:
                 classes[key] += 1
                 pool = pools.setdefault((key, "" if self.edition >= 3 else symbol), [])
-                pool += duty.stretches.get(key[0], [])
-                late[key] += duty.late_series * (key[1] == "plmm")
+                pool += duty.stretches.get(key, [])
+                late[key] += duty.late_series[key[0]] * (key[1] == "plmm")
         for (key, _), pool in pools.items():
             time_required, time_met = time_together(key[1], pool)
             required[key] += time_required
@@ -135,7 +135,7 @@ class ClassRecorder:
         for message in messages:
             if isinstance(message, Fill):
                 self._fill(now, message)
-            elif isinstance(message, Quoted) and self.takers.is_racing(now):
+            elif isinstance(message, Quoted) and self.takers.is_listening(now):
                 self._quoted(now, message)
             self.audit.received([message])
             if isinstance(message, Accepted) and message.request in ("order", "equote", "replace"):
@@ -145,13 +145,17 @@ class ClassRecorder:
                     self.arrivals[key] = Arrival(message.member, message.id, now, order)
                     self.takers.arrive(self.arrivals[key])
             elif isinstance(message, Booked):
-                self.arrivals[f"{message.member} {message.id}"].shown = message.shown
+                resting = self.arrivals[f"{message.member} {message.id}"]
+                resting.shown = message.shown
+                if self.recorder.edition >= 3:
+                    self.takers.watch(resting)
             elif isinstance(message, Adjusted):
                 self._correct(now, message)
             else:
                 self.obligations.follow(now, message)
         if len(self.arrivals) > 2 * len(self.audit.orders) + 100:
             self.arrivals = {key: a for key, a in self.arrivals.items() if key in self.audit.orders}
+            self.takers.forget_all_but(self.arrivals)
 
     def _quoted(self, now: int, answer: Quoted) -> None:
         bulk = self.audit.requests.get(answer.ref)
