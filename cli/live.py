@@ -19,7 +19,7 @@ from strikebook.sim.live.network import FEED_PORT, FIX_PORT, Network
 from strikebook.sim.live.setup import FromConfiguration, FromScenario
 from strikebook.sim.planning import choose_classes
 from strikebook.sim.scenario.script import Script
-from strikebook.sim.stress import Site
+from strikebook.sim.stress import Site, pack_for
 
 DEFAULT_CLASSES = 2
 
@@ -67,18 +67,19 @@ def serve(
     ports = {"fix": fix_port, "mei": mei_port, "retransmission": retransmission_port}
     ports["operator"] = operator_port
     wanted = Network(ports, host, feed_hosts, feed_port, credentials, tls_certificate, tls_key)
-    read = partial(_read_source, source or "live", chain or [], log_json)
+    site = Site("ray", address, data)
+    read = partial(_read_source, source or "live", chain or [], site, log_json)
     web = switches.Switches(console, console_port, console_host)
     with web.around(LogWatcher(), bool(address)) as watcher:
-        serving.serve(read, Site("ray", address, data), nodes or 0, fsync, wanted, watcher, _ready)
+        serving.serve(read, site, nodes or 0, fsync, wanted, watcher, _ready)
 
 
-def _read_source(name: str, chains: list[str], log_json: bool) -> serving.Source:
+def _read_source(name: str, chains: list[str], site: Site, log_json: bool) -> serving.Source:
     if not name.lower().endswith(".scn"):
         config = load(name)
         with watching_if_slow(log_json) as watcher:
             classes = choose_classes(config, read_chains(chains, watcher), DEFAULT_CLASSES, watcher)
-        return FromConfiguration(config, classes)
+        return FromConfiguration(pack_for(site, config, classes), classes)
     if chains:
         raise BadInput("--chain needs a configuration; a scenario lists its own series")
     return FromScenario(Script(name))

@@ -27,6 +27,7 @@ from strikebook.cluster.stopwatch import Stopwatch
 
 ACK_DELAY = 4 * TICK
 DISK_RETRY = 10 * TICK
+POLL_BYTES = 1_000_000
 PROBE = "probe"
 
 
@@ -164,19 +165,28 @@ class Host(Process):
                 self.post.send(standby.grant.primary, standby.answer())
                 self._behind[name] = None
         self._unanswered = {}
-        ready, self._ready = self._ready, {}
-        for name in ready:
-            if (primary := self.primaries.get(name)) is not None:
-                if primary.work():
-                    self._ready[name] = None
-                if primary.replica.spec.is_outside:
-                    self.stopwatch.look_at(name, primary.replica.machine, self.now)
+        self._step_primaries()
         if self.now >= self._tick_at:
             self._tick_at = self.now + TICK
             for name, primary in self.primaries.items():
                 primary.tick()
                 if primary.owes_snapshot():
                     self._owing[name] = None
+
+    def _step_primaries(self) -> None:
+        """They take turns, and only so much in a poll, so that output and heartbeats go between."""
+        room = POLL_BYTES
+        for name in list(self._ready):
+            del self._ready[name]
+            if (primary := self.primaries.get(name)) is None:
+                continue
+            before = primary.replica.weight
+            if primary.work():
+                self._ready[name] = None
+            if primary.replica.spec.is_outside:
+                self.stopwatch.look_at(name, primary.replica.machine, self.now)
+            if (room := room - max(0, primary.replica.weight - before)) <= 0:
+                return
 
     def _move_one_snapshot(self) -> None:
         """Only one in a poll, so that heartbeats go out between large ones."""

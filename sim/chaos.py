@@ -25,7 +25,7 @@ from strikebook.sim.market.messages import Probe, Progress
 from strikebook.sim.planning import Classes
 from strikebook.sim.report.sampler import Sampler
 from strikebook.sim.session import Session
-from strikebook.sim.stress import Site, fit_to, keep, launch, sampler_for
+from strikebook.sim.stress import Site, fit_to, keep, launch, pack_for, sampler_for
 from strikebook.sim.summary import Outage, Summary
 from strikebook.sim.watcher import Watcher
 
@@ -215,6 +215,7 @@ def wreak(
 def chaos_on_ray(
     config: Config, classes: Classes, kinds: list[FaultKind], site: Site, watcher: Watcher
 ) -> Summary:
+    config = pack_for(site, config, classes)
     asked = config.cluster.nodes or (0 if site.address else DEFAULT_NODES)
 
     def prepare(nodes: int) -> tuple[Plan, list[Fault]]:

@@ -21,6 +21,7 @@ from strikebook.sim.progress import counted
 from strikebook.sim.watcher import Watcher
 
 CLASS_ACTORS_A_NODE = 32
+PACKED_ACTORS_A_CORE = 4
 MOST_SERIES = 2_000_000
 FEWEST_ROUNDS = 40
 ALL_PENNY = ("QQQ", "SPY", "IWM")
@@ -131,6 +132,17 @@ def place_for(
     plan = place(machines, nodes, config.failover, weights)
     cluster = config.cluster
     return replace(plan, channel=cluster.channel, rebalance_every=cluster.rebalance_every)
+
+
+def packed_for_this_machine(config: Config, classes: int) -> Config:
+    """Embedded nodes share its cores. Past what it holds well, more actors only cost time."""
+    books = classes * len(config.run.venues)
+    actors = PACKED_ACTORS_A_CORE * (os.cpu_count() or 1)
+    per_actor = 1 if books <= CLASS_ACTORS_A_NODE else -(-books // actors)
+    cluster = replace(
+        config.cluster, classes_per_actor=config.cluster.classes_per_actor or per_actor
+    )
+    return replace(config, cluster=cluster)
 
 
 def classes_per_actor(config: Config, classes: int, nodes: int) -> int:

@@ -56,6 +56,11 @@ def launch(
             yield started
 
 
+def pack_for(site: Site, config: Config, classes: Classes) -> Config:
+    is_embedded = site.runtime == "ray" and not site.address
+    return planning.packed_for_this_machine(config, len(classes)) if is_embedded else config
+
+
 def fit_to(site: Site, plan: Plan) -> Plan:
     plan = replace(plan, keeps_history=site.out is not None, members=site.guests)
     if site.runtime == "local" or site.address:
@@ -78,6 +83,7 @@ def keep(disk: FileDisk, summary: Summary, sampler: Sampler | None, watcher: Wat
 def stress(config: Config, classes: Classes, site: Site, watcher: Watcher) -> Summary:
     if not site.address:
         memory.require_for_series(sum(map(len, classes.values())))
+    config = pack_for(site, config, classes)
     return _run(config, partial(planning.make_plan, config, classes), site, watcher)
 
 
