@@ -15,6 +15,8 @@ HOT = 1.25
 """A node is hot at this multiple of the mean."""
 WORTHWHILE = 0.9
 """A move must bring both of its nodes under this share of the hot one's load."""
+HOT_PERIODS = 3
+"""Load comes in bursts, so it is summed over this many periods, each of which must be hot."""
 IDLE_BYTES_A_SECOND = 20_000
 
 
@@ -43,6 +45,7 @@ class Balancer:
         self._homes = {name: spec.home for name, spec in runtime.plan.machines.items()}
         """As it left them. What someone else has moved since stays where it was put."""
         self._totals: dict[tuple[str, str, int], int] = {}
+        self._hot: list[Counter[str]] = []
         self._measured_at = 0
         self._due = 0
 
@@ -56,10 +59,14 @@ class Balancer:
         weights = self._measure(now)
         specs = plan.machines.values()
         pinned = {spec.home for spec in specs if spec.home != self._homes[spec.name]}
-        move = best_move(plan, weights, pinned) if weights else None
+        is_hot = bool(weights) and best_move(plan, weights, pinned) is not None
+        self._hot = [*self._hot, weights][-HOT_PERIODS:] if is_hot else []
+        if len(self._hot) < HOT_PERIODS:
+            return ""
+        move = best_move(plan, sum(self._hot, Counter()), pinned)
         if move is None or not runtime.is_converged():
             return ""
-        home, node = move
+        (home, node), self._hot = move, []
         for spec in specs:
             if spec.home == home:
                 plan = plan.with_move(spec.name, node)

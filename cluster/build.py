@@ -10,5 +10,8 @@ def is_compiled() -> bool:
 
 
 def collect_garbage_rarely() -> None:
-    """Books hold many long-lived objects, which frequent collections would only rescan."""
-    gc.set_threshold(50_000, 20, 20)
+    """Books hold many long-lived objects, which frequent collections would only rescan.
+
+    The middle generation is kept small, since a host is silent while it is scanned.
+    """
+    gc.set_threshold(50_000, 4, 100)

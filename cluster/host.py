@@ -1,5 +1,6 @@
 """A process that holds copies of machines, and serves each in the role that it was granted."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -62,7 +63,10 @@ class Host(Process):
         self._behind: dict[str, None] = {}
         self._installs: dict[str, Install] = {}
         self._owing: dict[str, None] = {}
-        self._from_self: list[Frame] = []
+        self._unread: deque[Frame] = deque()
+        self._dropped = 0
+        self._room = 0
+        """The work left to this poll, so that output and heartbeats go between large pieces."""
         self._tick_at = self._heartbeat_at = self._acks_at = self._retry_at = now
         try:
             self._load()
@@ -83,8 +87,8 @@ class Host(Process):
             self.post.hurry()
         if now >= self._heartbeat_at and self.plan.failover.enabled:
             self._heartbeat()
-        self._from_self += self.post.take_for(self.name)
-        work = (self._ready, self._behind, self._from_self, self._installs, self._owing)
+        self._unread += self.post.take_for(self.name)
+        work = (self._ready, self._behind, self._unread, self._installs, self._owing)
         return any(work) and not self.trouble
 
     def inject(self, machine: str, packet: bytes) -> bool:
@@ -150,14 +154,15 @@ class Host(Process):
 
     def _work(self, frames: list[Frame]) -> None:
         # Standbys apply what they answered in the last poll, now that the answers have left.
-        if self._behind and not frames:
+        if self._behind and not frames and not self._unread:
             name = next(iter(self._behind))
             del self._behind[name]
             if name in self.standbys:
                 self.standbys[name].catch_up()
-        from_self, self._from_self = self._from_self, []
-        for frame in from_self + frames:
-            self._receive(frame)
+        self._unread += frames
+        self._room = POLL_BYTES
+        while self._unread and self._room > 0:
+            self._receive(self._unread.popleft())
         self._move_one_snapshot()
         for name in self._unanswered:
             if name in self.standbys:
@@ -174,8 +179,7 @@ class Host(Process):
                     self._owing[name] = None
 
     def _step_primaries(self) -> None:
-        """They take turns, and only so much in a poll, so that output and heartbeats go between."""
-        room = POLL_BYTES
+        """They take turns. At least one steps, however much the standbys have done."""
         for name in list(self._ready):
             del self._ready[name]
             if (primary := self.primaries.get(name)) is None:
@@ -185,7 +189,8 @@ class Host(Process):
                 self._ready[name] = None
             if primary.replica.spec.is_outside:
                 self.stopwatch.look_at(name, primary.replica.machine, self.now)
-            if (room := room - max(0, primary.replica.weight - before)) <= 0:
+            self._room -= max(0, primary.replica.weight - before)
+            if self._room <= 0:
                 return
 
     def _move_one_snapshot(self) -> None:
@@ -208,7 +213,7 @@ class Host(Process):
         elif isinstance(frame, Append):
             standby = self.standbys.get(frame.machine)
             if standby is not None and standby.grant.epoch == frame.epoch:
-                standby.append(frame)
+                self._room -= standby.append(frame)
                 self._unanswered[frame.machine] = None
         elif isinstance(frame, Appended):
             self._appended(frame)
@@ -229,7 +234,7 @@ class Host(Process):
         if frame.target not in self.copies:
             return
         replica, _ = self.copies[frame.target]
-        if replica.receivers[frame.source].offer(frame.number, frame.packet):
+        if replica.offer(frame.source, frame.number, frame.packet):
             self._ready[frame.target] = None
         elif frame.target in self.primaries:
             self.primaries[frame.target].repeated(frame.source)
@@ -253,6 +258,7 @@ class Host(Process):
             replica = Replica(self.plan.machines[name], self.catalog, frame.snapshot)
             if name in self.copies:
                 replica.take_over_held(self.copies[name][0])
+                self._note_dropped()
             journal = self._journal(name)
             journal.start_segment(frame.snapshot)
             self.copies[name] = (replica, journal)
@@ -278,6 +284,12 @@ class Host(Process):
             _, journal = self.copies.pop(name)
             assert journal is not None
             journal.discard()
+            self._note_dropped()
+
+    def _note_dropped(self) -> None:
+        self._dropped += 1
+        if 4 * self._dropped > len(self.copies):
+            self._dropped, self.has_garbage = 0, True
 
     def _change_role(self, grant: Grant) -> None:
         """Leaving the old role is the fence: entries of an older epoch are refused from here on."""
@@ -335,6 +347,7 @@ class Host(Process):
         )
         self.copies, self.primaries, self.standbys, self.grants = {}, {}, {}, {}
         self._installs = {}
+        self._unread.clear()
         self.serial = 0
         self._retry_at = self.now + DISK_RETRY
 

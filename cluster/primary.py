@@ -57,7 +57,9 @@ class Primary:
         """None until the standby has taken its snapshot."""
         self.committed_alone = 0
         self.retry_at = 0
-        self.journaled_acks: dict[str, int] = {}
+        self.queued = dict.fromkeys(replica.senders)
+        """The targets that may have packets waiting. A shared role has thousands that do not."""
+        self.newly_acknowledged = dict.fromkeys(replica.senders)
         self.failure: Exception | None = None
         self.update(grant)
 
@@ -103,6 +105,7 @@ class Primary:
 
     def acknowledged(self, ack: Ack) -> None:
         self.replica.senders[ack.target].acknowledge(ack.number, self.host.now)
+        self.newly_acknowledged[ack.target] = None
         self._transmit(ack.target)
 
     def appended(self, position: int) -> None:
@@ -129,8 +132,10 @@ class Primary:
 
     def tick(self) -> None:
         now = self.host.now
-        for target, sender in self.replica.senders.items():
-            if sender.times_out(now):
+        senders = self.replica.senders
+        self.queued = {target: None for target in self.queued if senders[target].queue}
+        for target in self.queued:
+            if senders[target].times_out(now):
                 self.moved(target)
         if self.standby_position is not None and self.unreplicated and now >= self.retry_at:
             self._replicate_again()
@@ -144,15 +149,15 @@ class Primary:
         replica = self.replica
         inputs = [(DRIVER, self.from_driver.popleft()) for _ in range(len(self.from_driver))]
         is_backed_up = not replica.spec.is_outside and any(
-            sender.queued_bytes > BACKLOG_BYTES for sender in replica.senders.values()
+            replica.senders[target].queued_bytes > BACKLOG_BYTES for target in self.queued
         )
         machines = self.host.plan.machines
-        waiting = [
-            (source, receiver)
-            for source, receiver in replica.receivers.items()
-            if receiver.held and not (is_backed_up and machines[source].depth < replica.spec.depth)
-        ]
-        for source, receiver in waiting:
+        for source in list(replica.holding):
+            receiver = replica.receivers[source]
+            if not receiver.held:
+                del replica.holding[source]
+            if is_backed_up and machines[source].depth < replica.spec.depth:
+                continue
             number, room = receiver.consumed + 1, STEP_BYTES
             while room > 0 and (packet := receiver.held.get(number)) is not None:
                 inputs.append((source, packet))
@@ -204,12 +209,8 @@ class Primary:
     ) -> None:
         replica = self.replica
         is_outside = replica.spec.is_outside
-        acks = {
-            target: sender.acknowledged
-            for target, sender in replica.senders.items()
-            if sender.acknowledged != self.journaled_acks.get(target, 0)
-        }
-        self.journaled_acks.update(acks)
+        acks = {target: replica.senders[target].acknowledged for target in self.newly_acknowledged}
+        self.newly_acknowledged = {}
         due = max(self.host.plan.failover.snapshot_bytes, 4 * journal.snapshot_bytes)
         can_save = not is_outside or replica.spec.takes_snapshots
         is_checkpoint = bool(inputs) and can_save and journal.entry_bytes >= due
@@ -235,6 +236,7 @@ class Primary:
             self._acknowledge(source)
         for target, number in step.numbered.items():
             self.replica.senders[target].released = number
+            self.queued[target] = None
             self._transmit(target)
 
     def _acknowledge(self, source: str) -> None:

@@ -67,6 +67,8 @@ class Process(ABC):
         self.longest_poll = 0
         """Of late, as its runtime measures it. On virtual time a poll takes none."""
         self.post = Post()
+        self.has_garbage = False
+        """Whether it has let go of enough state to be worth a full collection."""
 
     @abstractmethod
     def poll(self, now: int, frames: list[Frame]) -> bool:

@@ -5,6 +5,7 @@ other threads only leave chores for it.
 """
 
 import errno
+import gc
 import os
 import resource
 import time
@@ -30,6 +31,7 @@ from strikebook.engine.prices import SECOND
 CHUNK_BYTES = 4 * 2**20
 LOCK_WAIT_SECONDS = 5
 POLL_HALF_LIFE = 3 * SECOND
+SWEEP_DELAY = SECOND
 
 
 class Identity(NamedTuple):
@@ -47,6 +49,8 @@ class ProcessActor:
         self.obituaries = Obituaries()
         self.is_serving = False
         self.attachment: Attachment | None = None
+        self.sweep_at = 0
+        gc.freeze()
 
     def load(
         self, name: str, plan: Plan, catalog: Catalog, root: str, life: int, run: int
@@ -82,12 +86,21 @@ class ProcessActor:
                     self._post(name, batch)
                 if self.attachment:
                     self.attachment.after_poll()
+                self._sweep(process)
         finally:
             if self.attachment:
                 self.attachment.close()
             self.attachment = None
             self.courier.close()
             self.disk.close()
+
+    def _sweep(self, process: Process) -> None:
+        """Books are full of cycles, so only a full collection frees a dropped copy."""
+        if process.has_garbage:
+            process.has_garbage, self.sweep_at = False, process.now + SWEEP_DELAY
+        elif self.sweep_at and process.now >= self.sweep_at:
+            self.sweep_at = 0
+            gc.collect()
 
     def deliver(self, batch: bytes) -> None:
         self.courier.deliver(batch)

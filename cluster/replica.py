@@ -25,9 +25,16 @@ class Replica:
         self.weight = 0
         self.receivers: defaultdict[str, Receiver] = defaultdict(Receiver)
         self.senders: defaultdict[str, Sender] = defaultdict(Sender)
+        self.holding: dict[str, None] = {}
+        """The sources whose receivers may hold packets."""
         self._decode = packet_decoder().decode
         if snapshot:
             self._restore(snapshot)
+
+    def offer(self, source: str, number: int, packet: bytes) -> bool:
+        """Hold a packet until its turn; say whether it is new."""
+        self.holding[source] = None
+        return self.receivers[source].offer(number, packet)
 
     def step(self, inputs: list[tuple[str, bytes]], epoch: int) -> list[tuple[str, bytes]]:
         """Handle packets; number and return what that sends, one packet an address."""
@@ -79,7 +86,7 @@ class Replica:
         """Keep the packets that the copy being replaced had not yet handled."""
         for source, receiver in old.receivers.items():
             for number, packet in receiver.held.items():
-                self.receivers[source].offer(number, packet)
+                self.offer(source, number, packet)
 
     def _restore(self, snapshot: bytes) -> None:
         self.position, self.epoch, self.now, state, consumed, queues = unpack(snapshot)

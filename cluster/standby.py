@@ -20,7 +20,9 @@ class Standby:
         self.early: dict[int, bytes] = {}
         self.unapplied: deque[Entry] = deque()
 
-    def append(self, append: Append) -> None:
+    def append(self, append: Append) -> int:
+        """Say how much work that was, in bytes."""
+        work = -self.replica.weight
         if append.position > self.position:
             self.early[append.position] = append.entry
         while (body := self.early.pop(self.position + 1, None)) is not None:
@@ -33,6 +35,8 @@ class Standby:
             if entry.digest:
                 snapshot, _ = self.replica.checkpoint(expected=entry.digest)
                 self.journal.start_segment(snapshot)
+                work += len(snapshot)
+        return work + self.replica.weight
 
     def answer(self) -> Appended:
         self.journal.flush()

@@ -61,7 +61,8 @@ class Cluster(Settings, frozen=True):
     """0 for one each, up to 32 actors a node."""
     participant_actors: Annotated[int, Meta(ge=0, le=1_000)] = 0
     """0 for one to every eight class actors."""
-    nbbo_shards: Shards = 1
+    nbbo_shards: Annotated[int, Meta(ge=0, le=64)] = 0
+    """0 for as many as keep each one's snapshot short."""
     router_shards: Shards = 1
     monitor_shards: Shards = 1
     arm_shards: Shards = 1

@@ -23,11 +23,15 @@ from strikebook.sim.watcher import Watcher
 CLASS_ACTORS_A_NODE = 32
 PACKED_ACTORS_A_CORE = 4
 MOST_SERIES = 2_000_000
+SERIES_A_SHARD = 100_000
 FEWEST_ROUNDS = 40
+MESSAGES_IN_FLIGHT = 1_000_000
+"""Large rounds go fewer at a time, down to two, since they wait in memory."""
 ALL_PENNY = ("QQQ", "SPY", "IWM")
 """Rule 510(a)(3)(i). They are funds, which also close late (Rule 501)."""
 PROCESSES_A_CORE = 12
-SHARES = {"nbbo": 0.5, "order-monitor": 0.05}
+CLASSES_A_CORE = 125
+SHARES = {"nbbo": 0.45, "order-monitor": 0.15}
 """Of the classes' measured weight in the demo."""
 
 Classes = dict[str, list[ChainSeries]]
@@ -60,11 +64,12 @@ def choose_classes(
 def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int = 0) -> Plan:
     run, cluster, market = config.run, config.cluster, config.market
     venues = run.venues if len(run.venues) > 1 else ()
+    listed = sum(map(len, classes.values()))
     directory = Directory(
         run.venues[0],
         outside=PARTICIPANTS + (".{venue}.{symbol}" if venues else ".{symbol}"),
         control=CONDUCTOR,
-        nbbo_shards=cluster.nbbo_shards,
+        nbbo_shards=cluster.nbbo_shards or min(len(classes), -(-listed // SERIES_A_SHARD)),
         router_shards=cluster.router_shards,
         monitor_shards=cluster.monitor_shards,
         arm_shards=cluster.arm_shards,
@@ -75,6 +80,8 @@ def make_plan(config: Config, classes: Classes, nodes: int, fewest_rounds: int =
     per_actor = classes_per_actor(config, len(classes), nodes)
     crowd_actors = cluster.participant_actors or -(-books // (8 * per_actor))
     rounds = max(FEWEST_ROUNDS, fewest_rounds, run.messages // (market.round_messages * books))
+    in_flight = min(market.rounds_in_flight, max(2, MESSAGES_IN_FLIGHT * rounds // run.messages))
+    market = replace(market, rounds_in_flight=in_flight)
     rules = {
         symbol: replace(config.rules, ticks="all-penny", late_close=True)
         if symbol in ALL_PENNY
@@ -161,9 +168,11 @@ def conductor_of(plan: Plan) -> ConductorConfig:
 
 
 def allow_for_crowding(plan: Plan) -> Plan:
-    """Many processes on few cores wait long for their turn, which must not look like a failure."""
+    """On few cores, many processes or classes wait long, which must not look like a failure."""
     failover = plan.failover
-    crowding = len(plan.hosts) / (PROCESSES_A_CORE * (os.cpu_count() or 1))
+    classes = sum(spec.role == "class" for spec in plan.machines.values())
+    load = max(len(plan.hosts) / PROCESSES_A_CORE, classes / CLASSES_A_CORE)
+    crowding = load / (os.cpu_count() or 1)
     if crowding <= 1 or failover.timeout != Failover().timeout:
         return plan
     heartbeat, timeout = (

@@ -41,7 +41,7 @@ def test_nothing_moves_when_no_node_is_hot_or_no_move_helps():
 def test_a_hot_node_is_relieved_while_trading_and_nothing_is_lost(tmp_path):
     tables = {
         "run": {"messages": 12_000},
-        "cluster": {"rebalance_every": "50ms"},
+        "cluster": {"rebalance_every": "20ms"},
         "market": {"expiries": 1, "strikes": 2, "round_messages": 10, "rounds_in_flight": 1},
     }
     settings = values.override(config.Config(), tables)
