@@ -47,7 +47,7 @@ class Account(Struct):
 
     def check_new(self, orders: int, qty: int, weight: int) -> Reason | None:
         """Each side of a paired order counts as open, but the size limit is on one."""
-        most_size, most_orders, most_contracts = self._limits(weight)
+        most_size, most_orders, most_contracts = self.limits_for(weight)
         open_orders = self.complex_orders if weight else len(self.orders) - self.complex_orders
         if qty <= 0:
             return reasons.BAD_SIZE
@@ -66,7 +66,7 @@ class Account(Struct):
     def resize(self, id: str, qty: int | None) -> Reason | None:
         order = self.orders[id]
         weight = order.weight
-        most_size, _, most_contracts = self._limits(weight)
+        most_size, _, most_contracts = self.limits_for(weight)
         size = order.size if qty is None else qty * (weight or 1)
         increase = max(0, order.leaves + size - order.size - order.contracts())
         if increase and size > most_size * (weight or 1):
@@ -91,7 +91,7 @@ class Account(Struct):
         self._add(order, order.contracts())
         return traded
 
-    def _limits(self, weight: int) -> tuple[int, int, int]:
+    def limits_for(self, weight: int) -> tuple[int, int, int]:
         limits = self.limits
         size, orders = limits.max_order_size, limits.max_open_orders
         if not weight:

@@ -68,7 +68,7 @@ class OptionClass:
         market = self.market
         market.now = now
         if market.alarms and market.alarms[0] <= now:
-            self._fire_timers()
+            self.fire_timers()
         if type(message) is BulkQuote:
             enter_bulk(market, message)
         elif type(message) is CancelOrder:
@@ -102,7 +102,7 @@ class OptionClass:
             self._administer(message)
         self._finish()
 
-    def _fire_timers(self) -> None:
+    def fire_timers(self) -> None:
         """Before the input that brought the time, which may be later than any `Tick`."""
         market = self.market
         market.alarms = [time for time in market.alarms if time > market.now]

@@ -71,7 +71,7 @@ class Orders:
     def enter(self, request: NewOrder) -> None:
         reason = self.check_identity(request.member, request.id, request.series, request.side)
         if reason is None:
-            order = self._order_from(request)
+            order = self.order_from(request)
             reason = self._check_terms(order) or self._check_protection(order)
             if reason is None:
                 self.open[key_of(order.member, order.id)] = order
@@ -223,7 +223,7 @@ class Orders:
             order.replaces_answered = 0
         self.tape.changed_orders = []
 
-    def _order_from(self, request: NewOrder) -> Order:
+    def order_from(self, request: NewOrder) -> Order:
         market = self.market
         side = request.side
         home = market.sides[slot_of(request.series, side)]

@@ -70,7 +70,7 @@ def in_monitor(monitor: Machine, order: Message) -> Iterator[Test]:
     if order.give_up:
         yield Test(reasons.GIVE_UP, f"the member may give up {order.give_up}")
     weight = weight_of(order.complex)
-    size, orders, contracts = account._limits(weight)
+    size, orders, contracts = account.limits_for(weight)
     refusals = (reasons.ORDER_SIZE, reasons.OPEN_ORDERS, reasons.OPEN_CONTRACTS)
     open_orders, open_contracts = len(account.orders) - account.complex_orders, account.contracts
     if weight:
@@ -106,7 +106,7 @@ def protection_of(view: View, order: Entering) -> tuple[str, str] | None:
     if not isinstance(order, NewOrder) or order.complex or order.tif in (*ON_THE_FLOOR, "aoc"):
         return None
     if isinstance(actor, ClassActor):
-        made = actor.engine.orders._order_from(order)
+        made = actor.engine.orders.order_from(order)
         rank = protection_limit(actor.engine.market, made)
         rule, basis = "515(c)(1)", f"Price protection of {made.protect_mpvs} increments"
     elif (market := actor.stock.market).phase == TRADING and isinstance(order, NewStockOrder):

@@ -34,7 +34,7 @@ class Player:
         if turn.message is None:
             assert isinstance(machine, ClassActor)
             machine.engine.market.now = turn.now
-            machine.engine._fire_timers()
+            machine.engine.fire_timers()
         machine.receive(turn.source, [] if turn.message is None else [turn.message], out)
         return out
 
