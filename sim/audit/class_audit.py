@@ -105,8 +105,6 @@ class ClassAudit:
         self.messages = 0
         self.trades = 0
         self.routed = 0
-        self.routed_to: dict[str, int] = {}
-        self.isos_received = 0
         self.last_trade = 0
         self.is_reconciled = False
 
@@ -272,9 +270,11 @@ class ClassAudit:
     def _trade(self, trade: Trade) -> None:
         self._end_trade()
         if trade.number <= self.last_trade:
-            self.findings.add_duplicated("trades", f"{self._title(trade)} was reported again")
+            self.findings.add_duplicated("trades", f"{self.market.title(trade)} was reported again")
         elif trade.number > self.last_trade + 1:
-            self.findings.add_lost("trades", f"the trade before {self._title(trade)} is missing")
+            self.findings.add_lost(
+                "trades", f"the trade before {self.market.title(trade)} is missing"
+            )
         self.last_trade = trade.number
         self.trades += 1
         self.trade = trade
@@ -285,7 +285,7 @@ class ClassAudit:
         trade = self.trade
         if trade is not None and sorted(self.sides_filled) != [0, 1]:
             self.findings.add(
-                "sides", f"{self._title(trade)} lacks one buyer's and one seller's fill"
+                "sides", f"{self.market.title(trade)} lacks one buyer's and one seller's fill"
             )
         self.trade = None
         self.sides_filled = []
@@ -318,7 +318,7 @@ class ClassAudit:
             left = quotes.sizes[slot] = quotes.sizes[slot] - fill.qty
         if left < 0:
             self.findings.add_duplicated(
-                "overfill", f"{self._title(trade)} overfills {fill.member}"
+                "overfill", f"{self.market.title(trade)} overfills {fill.member}"
             )
         self._check_limit(slot, fill.price, limit, fill.member)
         self.market.check_fill(trade, slot, limit, fill.resting, self.is_sweep, order)
@@ -348,7 +348,6 @@ class ClassAudit:
             out = qty if isinstance(news, Routed) else -qty
             if isinstance(news, Routed):
                 self.routed += 1
-                self.routed_to[news.market] = self.routed_to.get(news.market, 0) + 1
             order.here -= out
             order.routed += out
         if order.here < 0 or order.routed < 0:
@@ -374,7 +373,6 @@ class ClassAudit:
         if isinstance(news, QuoteRemoved):
             self._quotes_of(news.member).sizes[2 * news.series + news.side] = 0
         elif isinstance(news, IsoReceived):
-            self.isos_received += 1
             terms = (
                 news.member,
                 news.id,
@@ -459,9 +457,6 @@ class ClassAudit:
         quotes = self.quotes[member]
         quotes.grow(len(self.market.shown))
         return quotes
-
-    def _title(self, trade: Trade) -> str:
-        return self.market.title(trade)
 
 
 def _agree(trade: Trade, fill: Fill) -> bool:
