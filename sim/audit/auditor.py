@@ -154,7 +154,7 @@ def _audit_class(
                 if sisters.venues:
                     sisters.received(venue, config.symbol, messages)
             elif role in RISK_ROLES:
-                check.stopped(decode(packet)[1])
+                check.answers.stopped(decode(packet)[1])
             elif role == "router":
                 isos += _count_isos(decode(packet)[1])
         for target, packet in entry.outputs:

@@ -4,9 +4,9 @@ It keeps each member's open interest from the requests that were accepted, and h
 cancel and displayed price against that and against the ABBO that the class said it knew.
 """
 
-from typing import Final, cast, get_args
+from typing import Final, cast
 
-from strikebook.actors.messages import AddMaker, MassCancel, MassPull
+from strikebook.actors.messages import AddMaker
 from strikebook.engine.events import (
     Abbos,
     Accepted,
@@ -33,10 +33,8 @@ from strikebook.engine.events import (
     Tops,
     Trade,
 )
-from strikebook.engine.floor.messages import FloorTrade
 from strikebook.engine.inputs import (
     BulkQuote,
-    CancelOrder,
     Equote,
     ListClass,
     ListSeries,
@@ -45,10 +43,8 @@ from strikebook.engine.inputs import (
     Reenter,
     ReplaceOrder,
     ResetSides,
-    Review,
-    SetArm,
 )
-from strikebook.engine.message import Message, name_of
+from strikebook.engine.message import Message
 from strikebook.engine.strategies.messages import (
     ComplexQuote,
     StockFill,
@@ -56,28 +52,13 @@ from strikebook.engine.strategies.messages import (
     StrategyFill,
 )
 from strikebook.routing.messages import AwayQuotes
+from strikebook.sim.audit.answers import REQUESTS, Answers, Request
 from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords, records_of, sides_of
 from strikebook.sim.audit.market_checks import MarketChecks
+from strikebook.sim.audit.reconciliation import reconcile
 from strikebook.sim.audit.strategy_checks import StrategyChecks
 from strikebook.sim.audit.tally import Tally
 
-Request = (
-    BulkQuote
-    | NewOrder
-    | CancelOrder
-    | ReplaceOrder
-    | Equote
-    | FloorTrade
-    | ComplexQuote
-    | PairedOrder
-    | Reenter
-    | SetArm
-    | ResetSides
-    | Review
-    | MassCancel
-    | MassPull
-)
-REQUESTS: Final[frozenset[type[Message]]] = frozenset(get_args(Request))
 COUNTED_PURGES: Final = {
     "612(b)(1)": "triggers",
     "612.02(a)": "locks",
@@ -93,8 +74,7 @@ class ClassAudit:
         self.symbol = symbol
         self.market = MarketChecks(findings)
         self.corrections_due = 0
-        self.requests: dict[int, Request] = {}
-        self.sides_answered: dict[int, int] = {}
+        self.answers = Answers(findings, tally)
         self.orders: dict[str, OrderRecord] = {}
         self.quotes: dict[str, QuoteRecords] = {}
         self.strategies = StrategyChecks(findings, self.market, self.quotes)
@@ -113,25 +93,17 @@ class ClassAudit:
             if isinstance(message, (BulkQuote, AwayQuotes)):
                 self.messages += len(message.sides) // 3
                 if isinstance(message, BulkQuote):
-                    self.requests[message.ref] = message
+                    self.answers.awaited[message.ref] = message
             elif type(message) in REQUESTS:
                 request = cast(Request, message)
                 self.messages += 1
-                self.requests[request.ref] = request
+                self.answers.awaited[request.ref] = request
             elif isinstance(message, ListSeries):
                 self.market.list_series(message)
             elif isinstance(message, ListClass):
                 self.market.configure(message.settings)
             elif isinstance(message, AddMaker):
                 self._quotes_of(message.member).is_appointed = True
-
-    def stopped(self, answers: list[Message]) -> None:
-        """What the order monitor or ARM answered, so that the class never saw the request."""
-        for answer in answers:
-            if isinstance(answer, (Accepted, Rejected)):
-                request = self._answered(answer.ref)
-                if request is not None and isinstance(answer, Rejected):
-                    self.tally.refused(request, answer.rule)
 
     def received(self, messages: list[Message]) -> None:
         for message in messages:
@@ -165,13 +137,10 @@ class ClassAudit:
                 self.findings.add_lost("routes", f"{order.name} still has {order.routed} away")
         if self.corrections_due:
             self.findings.add_lost("corrections", "one did not reach both members")
-        for ref, request in self.requests.items():
-            self.findings.add_lost(
-                "answers", f"{name_of(request)} {ref} of {request.member} got none"
-            )
+        self.answers.finish()
 
     def _accepted(self, answer: Accepted) -> None:
-        request = self._passed(answer.ref)
+        request = self.answers.passed(answer.ref)
         self.accepted += 1
         if isinstance(request, (NewOrder, Equote, PairedOrder)):
             for key, record in records_of(request).items():
@@ -212,39 +181,22 @@ class ClassAudit:
 
     def _rejected(self, answer: Rejected) -> None:
         if answer.index is None:
-            self._passed(answer.ref)
-        elif isinstance(quote := self.requests.get(answer.ref), ComplexQuote):
+            self.answers.passed(answer.ref)
+        elif isinstance(quote := self.answers.awaited.get(answer.ref), ComplexQuote):
             sides = [side for at, side in enumerate(quote.sides) if at != answer.index]
-            self.requests[answer.ref] = ComplexQuote(quote.ref, quote.member, quote.legs, sides)
+            self.answers.awaited[answer.ref] = ComplexQuote(
+                quote.ref, quote.member, quote.legs, sides
+            )
         else:
             self._quoted(answer.ref, answer.index, 1, False)
 
-    def _passed(self, ref: int) -> Request | None:
-        request = self._answered(ref)
-        if request is not None and ref:
-            self.tally.passed(request)
-        return request
-
-    def _answered(self, ref: int) -> Request | None:
-        request = self.requests.pop(ref, None)
-        if request is None:
-            self.findings.add_duplicated("answers", f"request {ref} was answered again, or unasked")
-        return request
-
     def _quoted(self, ref: int, first: int, count: int, is_accepted: bool) -> None:
-        bulk = self.requests.get(ref)
+        bulk = self.answers.awaited.get(ref)
         if not isinstance(bulk, BulkQuote):
-            self._answered(ref)
+            self.answers.take(ref)
             return
         sides = bulk.sides
-        expected = self.sides_answered.pop(ref, 0)
-        end = min(first + count, len(sides) // 3)
-        if first > expected:
-            self.findings.add_lost("answers", f"side {expected} of bulk quote {ref} got none")
-        elif first < expected or end < first + count:
-            self.findings.add_duplicated(
-                "answers", f"a side of bulk quote {ref} was answered again"
-            )
+        end = self.answers.take_sides(bulk, first, count)
         quotes = self._quotes_of(bulk.member)
         entered = 0
         for at in range(3 * first, 3 * end, 3):
@@ -262,10 +214,6 @@ class ClassAudit:
                     entered += 1
                     self.market.check_quote(bulk.member, quotes, slot)
         self.tally.add(bulk.member, "quotes", self.symbol, entered)
-        if 3 * end == len(sides):
-            del self.requests[ref]
-        else:
-            self.sides_answered[ref] = end
 
     def _trade(self, trade: Trade) -> None:
         self._end_trade()
@@ -382,7 +330,7 @@ class ClassAudit:
                 news.qty,
                 news.price,
             )
-            self.requests[0] = NewOrder(0, *terms, "firm", "ioc", False, True)
+            self.answers.awaited[0] = NewOrder(0, *terms, "firm", "ioc", False, True)
         elif isinstance(news, QuoteRepriced):
             self._quotes_of(news.member).repriced[2 * news.series + news.side] = news.price
         elif isinstance(news, Purged):
@@ -411,27 +359,8 @@ class ClassAudit:
         elif isinstance(news, Correction):
             self.corrections_due -= 1
         elif isinstance(news, Statement):
-            self._reconcile(news)
-
-    def _reconcile(self, statement: Statement) -> None:
-        """What the members believe to be open must be just what the class holds."""
-        self.is_reconciled = True
-        believed = {key: order.here + order.routed for key, order in self.orders.items()}
-        stated = {f"{member} {id}": leaves for member, id, leaves in statement.orders}
-        for member, quotes in self.quotes.items():
-            for slot, size in enumerate(quotes.sizes):
-                if size > 0:
-                    believed[f"{member} quote {slot}"] = size
-        for member, sides in statement.quotes.items():
-            for at in range(0, len(sides), 2):
-                stated[f"{member} quote {sides[at]}"] = sides[at + 1]
-        for key in sorted(believed.keys() | stated.keys()):
-            ours, theirs = believed.get(key, 0), stated.get(key, 0)
-            text = f"{key} has {ours} open by its own record, and {theirs} at the exchange"
-            if ours > theirs:
-                self.findings.add_lost("statement", text)
-            elif ours < theirs:
-                self.findings.add_duplicated("statement", text)
+            self.is_reconciled = True
+            reconcile(news, self.orders, self.quotes, self.findings)
 
     def _check_limit(self, slot: int, price: int, limit: int, whose: str) -> None:
         if limit and (price < limit if slot & 1 else price > limit):

@@ -46,7 +46,7 @@ class LiveAudit:
                 if role == "class" and amendment is not None:
                     self.classes[venue, name].sent([amendment])
                 elif role != "class" and check is not None:
-                    check.stopped([answer])
+                    check.answers.stopped([answer])
         if role == "class":
             self.classes[venue, name].received(messages)
 

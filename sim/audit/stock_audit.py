@@ -57,7 +57,7 @@ class StockAudit(ClassAudit):
         for message in messages:
             if isinstance(message, (NewStockOrder, ReplaceStockOrder, StockReview)):
                 self.messages += 1
-                self.requests[message.ref] = message
+                self.answers.awaited[message.ref] = message
             elif isinstance(message, ListStock):
                 self.checks.settings = message.settings
             elif not isinstance(message, (ListClass, ListSeries)):
@@ -66,7 +66,7 @@ class StockAudit(ClassAudit):
     def received(self, messages: list[Message]) -> None:
         for message in messages:
             if isinstance(message, Accepted):
-                self.checks.accepted(self.requests.get(message.ref))
+                self.checks.accepted(self.answers.awaited.get(message.ref))
             else:
                 self.checks.follow(message)
             if isinstance(message, Cancelled):

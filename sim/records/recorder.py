@@ -60,7 +60,7 @@ class Recorder:
         self.classes[symbol].received(now, messages)
 
     def stopped(self, symbol: str, answers: list[Message]) -> None:
-        self.classes[symbol].audit.stopped(answers)
+        self.classes[symbol].audit.answers.stopped(answers)
 
     def rows(self, report: str, now: int = 0) -> list[Record]:
         if report == "open-close":
@@ -158,7 +158,7 @@ class ClassRecorder:
             self.takers.forget_all_but(self.arrivals)
 
     def _quoted(self, now: int, answer: Quoted) -> None:
-        bulk = self.audit.requests.get(answer.ref)
+        bulk = self.audit.answers.awaited.get(answer.ref)
         if isinstance(bulk, BulkQuote):
             for at in range(3 * answer.first, 3 * (answer.first + answer.count), 3):
                 slot, price, qty = bulk.sides[at : at + 3]

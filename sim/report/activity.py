@@ -30,7 +30,7 @@ from strikebook.engine.message import Message
 from strikebook.engine.reasons import DAY_ENDED, PURGED_BY_HALT
 from strikebook.engine.strategies.messages import StrategySideBlocked
 from strikebook.routing.messages import AwayQuotes, Nbbos, SelfHelp
-from strikebook.sim.audit.class_audit import REQUESTS
+from strikebook.sim.audit.answers import REQUESTS
 from strikebook.sim.report.quotations import Quotations
 
 MOST_HALTS = 20
