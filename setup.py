@@ -32,6 +32,7 @@ HOT = (
     "sim/audit/reconciliation.py",
     "sim/audit/stock_audit.py",
     "sim/audit/stock_book.py",
+    "sim/audit/stock_checks.py",
     "sim/audit/strategy_checks.py",
     "sim/audit/tally.py",
     "sim/market/floor.py",
