@@ -90,3 +90,12 @@ class Directory(Struct, frozen=True):
 
     def _shard(self, role: str, key: str) -> str:
         return self.address(role, crc32(key.encode()) % self.shard_counts()[role])
+
+
+def venue_of(address: str) -> str:
+    return address.partition(".")[0]
+
+
+def class_at(address: str) -> str:
+    """Empty for any other role."""
+    return address.split(".", 2)[2] if ".class." in address else ""

@@ -7,6 +7,7 @@ from random import Random
 
 from msgspec.structs import replace
 
+from strikebook.actors.directory import class_at
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.local import LocalRuntime
 from strikebook.cluster.plan import STANDBY, SUPERVISOR, Plan
@@ -77,7 +78,7 @@ def _hosts_named(plan: Plan, name: str) -> list[str]:
                 named.setdefault(host.role, []).append(host.name)
     for spec in plan.machines.values():
         if spec.role == "class":
-            named.setdefault(spec.name.split(".", 2)[2], []).append(spec.home)
+            named.setdefault(class_at(spec.name), []).append(spec.home)
     if name not in named:
         raise values.unknown("class, role or actor", name, named)
     return named[name]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from msgspec import msgpack
 
+from strikebook.actors.directory import class_at, venue_of
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import Disk
 from strikebook.cluster.errors import BadInput, ClusterFailure
@@ -15,13 +16,12 @@ from strikebook.engine.inputs import ListSeries
 from strikebook.engine.message import Event
 from strikebook.gateway.messages import GATEWAY
 from strikebook.sim import catalog
-from strikebook.sim.audit.auditor import add_to_digest, read_record, venue_of
+from strikebook.sim.audit.auditor import add_to_digest, read_record
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import is_first_edition
 from strikebook.sim.printing import Record, format_time
 from strikebook.sim.progress import steps_of_part
-from strikebook.sim.scenario.surroundings import class_at
 from strikebook.sim.strategy_names import StrategyNames
 from strikebook.sim.watcher import Watcher
 

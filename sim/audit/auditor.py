@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from msgspec import msgpack
 
+from strikebook.actors.directory import venue_of
 from strikebook.actors.machine import DRIVER
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import Disk
@@ -76,10 +77,6 @@ def read_record(disk: Disk, plan: Plan, spec: MachineSpec) -> Iterator[Entry]:
 
 def role_of(plan: Plan, machine: str) -> str:
     return plan.machines[machine].role if machine in plan.machines else ""
-
-
-def venue_of(machine: str) -> str:
-    return machine.partition(".")[0]
 
 
 def add_to_digest(plan: Plan, spec: MachineSpec, entry: Entry, digest: Digest) -> None:

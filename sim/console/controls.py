@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from strikebook.actors.directory import class_at, venue_of
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.cluster.runtime import Runtime
@@ -51,7 +52,8 @@ class Controls:
         self.has_disturbed = False
 
     def halt(self, machine: str, halted: bool) -> str:
-        venue, _, symbol = self._class(machine).name.split(".", 2)
+        name = self._class(machine).name
+        venue, symbol = venue_of(name), class_at(name)
         verb = "halt" if halted else "resume"
         order: tuple[str, Message] = (CONDUCTOR, HaltClass(venue, symbol, halted))
         if GATEWAY in self.runtime.plan.machines:

@@ -5,7 +5,7 @@ from typing import Any
 
 from msgspec import Struct, msgpack
 
-from strikebook.actors.directory import Directory
+from strikebook.actors.directory import Directory, class_at, venue_of
 from strikebook.cluster.plan import SUPERVISOR, MachineSpec
 from strikebook.cluster.process import Load, Status
 from strikebook.cluster.runtime import Runtime
@@ -104,7 +104,7 @@ class Survey:
         halts: dict[str, dict[str, Trading] | None] = {}
         for spec in self.plan.machines.values():
             if spec.role == "class":
-                venue, _, symbol = spec.name.split(".", 2)
+                venue, symbol = venue_of(spec.name), class_at(spec.name)
                 if venue not in halts:
                     halts[venue] = self.look(runtime, directory_of(spec).halts(), read_halts)
                 states = halts[venue]

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
 
+from strikebook.actors.directory import class_at, venue_of
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import Disk
 from strikebook.cluster.errors import BadInput
@@ -14,9 +15,7 @@ from strikebook.engine.inputs import Equote, NewOrder, PairedOrder
 from strikebook.engine.message import Message
 from strikebook.gateway.messages import GATEWAY
 from strikebook.sim import values
-from strikebook.sim.audit.auditor import venue_of
 from strikebook.sim.explain.client_ids import orders_named
-from strikebook.sim.scenario.surroundings import class_at
 from strikebook.sim.watcher import Watcher
 
 LONGEST_NAME = 200

@@ -5,6 +5,7 @@ from collections import deque
 
 from msgspec import msgpack
 
+from strikebook.actors.directory import class_at, venue_of
 from strikebook.actors.machine import DRIVER, Machine, Outbox
 from strikebook.cluster.codec import encode_packet, packet_decoder
 from strikebook.engine.events import Alarm
@@ -15,7 +16,7 @@ from strikebook.sim.market.conductor import Conductor
 from strikebook.sim.market.crowd import Crowd
 from strikebook.sim.market.messages import CLEARING_NUMBERS, CONDUCTOR, ConductorConfig, CrowdConfig
 from strikebook.sim.market.stock_crowd import StockCrowd
-from strikebook.sim.scenario.surroundings import Outside, Stored, Surroundings, class_at
+from strikebook.sim.scenario.surroundings import Outside, Stored, Surroundings
 
 SURROUNDINGS = "surroundings"
 MARKET = "market"
@@ -49,7 +50,7 @@ class ScenarioWorld(Machine):
 
     def handle(self, source: str, message: Message, out: Outbox) -> None:
         if isinstance(message, Relay):
-            venue = self.venues[message.peer.partition(".")[0]]
+            venue = self.venues[venue_of(message.peer)]
             for news in packet_decoder().decode(message.packet)[1]:
                 venue.pass_on(message.peer, class_at(message.peer), news)
         elif isinstance(message, Inherit):
@@ -99,7 +100,7 @@ class MarketWorld(Machine):
 
     def handle(self, source: str, message: Message, out: Outbox) -> None:
         assert isinstance(message, Relay)
-        venue = self.directory.at(message.peer.partition(".")[0])
+        venue = self.directory.at(venue_of(message.peer))
         news = [item for item in packet_decoder().decode(message.packet)[1] if _is_ours(item)]
         if symbol := class_at(message.peer):
             self.mail.append((message.peer, venue.outside_of(symbol), news))

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from msgspec import msgpack
 
+from strikebook.actors.directory import venue_of
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.sim import run_directory
-from strikebook.sim.audit.auditor import add_to_digest, audit, read_record, venue_of
+from strikebook.sim.audit.auditor import add_to_digest, audit, read_record
 from strikebook.sim.audit.digest import Digest
 from strikebook.sim.market.messages import (
     CONDUCTOR,

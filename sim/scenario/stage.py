@@ -1,6 +1,6 @@
 """One venue of a scenario: its surroundings, with the printing and recording of what it says."""
 
-from strikebook.actors.directory import Directory
+from strikebook.actors.directory import Directory, class_at
 from strikebook.actors.messages import AddMember
 from strikebook.engine.events import Abbos, Tops
 from strikebook.engine.inputs import ListClass, ListSeries
@@ -9,7 +9,7 @@ from strikebook.routing.messages import Nbbos
 from strikebook.sim.audit.auditor import RISK_ROLES
 from strikebook.sim.printing import Record, format_time, sides_of
 from strikebook.sim.records.recorder import Recorder
-from strikebook.sim.scenario.surroundings import Surroundings, class_at
+from strikebook.sim.scenario.surroundings import Surroundings
 from strikebook.sim.scenario.world import World
 from strikebook.sim.strategy_names import StrategyNames
 

@@ -223,7 +223,3 @@ class Surroundings:
         """Series are the same instrument if their terms are, whatever their names and numbers."""
         terms, theirs = self.listed[symbol][slot >> 1], sister.listed.get(symbol, [])
         return 2 * theirs.index(terms) + (slot & 1) if terms in theirs else None
-
-
-def class_at(address: str) -> str:
-    return address.split(".", 2)[2] if ".class." in address else ""

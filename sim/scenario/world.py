@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import time, timedelta
 from typing import Protocol
 
+from strikebook.actors.directory import venue_of
 from strikebook.actors.machine import Outbox
 from strikebook.cluster.codec import encode_packet, packet_decoder
 from strikebook.cluster.runtime import Runtime
@@ -95,4 +96,4 @@ class World(Outside):
             self._venue_of(relay.peer).heard(relay.peer, packet_decoder().decode(relay.packet)[1])
 
     def _venue_of(self, address: str) -> Venue:
-        return self.venues[address.partition(".")[0]]
+        return self.venues[venue_of(address)]
