@@ -16,8 +16,8 @@ from strikebook.engine.inputs import ListSeries
 from strikebook.engine.message import Event
 from strikebook.gateway.messages import GATEWAY
 from strikebook.sim import catalog
-from strikebook.sim.audit.auditor import add_to_digest, read_record
 from strikebook.sim.audit.digest import Digest
+from strikebook.sim.audit.members_record import add_to_digest, read_record
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import is_first_edition
 from strikebook.sim.printing import Record, format_time

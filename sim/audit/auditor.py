@@ -10,8 +10,7 @@ from strikebook.actors.directory import venue_of
 from strikebook.actors.machine import DRIVER
 from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import Disk
-from strikebook.cluster.errors import BadInput
-from strikebook.cluster.journal import Entry, Segment, segments_of
+from strikebook.cluster.journal import Entry
 from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.engine.inputs import ListClass
 from strikebook.engine.message import Message
@@ -22,14 +21,13 @@ from strikebook.sim.audit.digest import Digest
 from strikebook.sim.audit.firm_audit import FirmAudit
 from strikebook.sim.audit.ledger import Findings
 from strikebook.sim.audit.live_audit import LiveAudit
+from strikebook.sim.audit.members_record import RISK_ROLES, add_to_digest, read_record, role_of
 from strikebook.sim.audit.sister_checks import SisterChecks
 from strikebook.sim.audit.venues import audit_for
 from strikebook.sim.market.messages import PARTICIPANTS, CrowdConfig
 from strikebook.sim.planning import conductor_of
 from strikebook.sim.progress import steps_of_part
 from strikebook.sim.watcher import Watcher
-
-RISK_ROLES = ("order-monitor", "arm")
 
 Firms = dict[str, FirmAudit]
 """By venue."""
@@ -63,26 +61,6 @@ def audit(disk: Disk, plan: Plan, watcher: Watcher) -> Audit:
         sisters.finish(result.findings)
     watcher.progress("Auditing", len(outside), len(outside))
     return result
-
-
-def read_record(disk: Disk, plan: Plan, spec: MachineSpec) -> Iterator[Entry]:
-    """What an outside machine received and sent, step by step."""
-    folder = disk.folder(plan.hosts[spec.home].folder)
-    segments = segments_of(folder, spec.name)
-    if not segments:
-        raise BadInput(f"{folder.describe(spec.name)}: the members' record is missing")
-    kept = segments if spec.takes_snapshots else segments[-1:]
-    return (entry for path in kept for entry in Segment(folder, path).entries())
-
-
-def role_of(plan: Plan, machine: str) -> str:
-    return plan.machines[machine].role if machine in plan.machines else ""
-
-
-def add_to_digest(plan: Plan, spec: MachineSpec, entry: Entry, digest: Digest) -> None:
-    for source, packet in entry.inputs:
-        if source in plan.machines and not plan.machines[source].is_outside:
-            digest.add((source, spec.name), packet)
 
 
 def _audit_live(disk: Disk, plan: Plan, watcher: Watcher, result: Audit) -> None:

@@ -13,7 +13,7 @@ from strikebook.cluster.disk import Disk
 from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.engine.edition import EDITION
 from strikebook.engine.prices import MILLISECOND
-from strikebook.sim.audit.auditor import read_record
+from strikebook.sim.audit.members_record import read_record
 from strikebook.sim.catalog import venue_machines
 from strikebook.sim.config import Config
 from strikebook.sim.lobster.flow import Flow

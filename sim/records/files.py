@@ -12,7 +12,7 @@ from strikebook.cluster.codec import packet_decoder
 from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.plan import Plan
 from strikebook.engine.inputs import ListClass
-from strikebook.sim.audit.auditor import RISK_ROLES, read_record, role_of
+from strikebook.sim.audit.members_record import RISK_ROLES, read_record, role_of
 from strikebook.sim.market.messages import CLEARING_NUMBERS, CrowdConfig
 from strikebook.sim.planning import conductor_of
 from strikebook.sim.printing import Record

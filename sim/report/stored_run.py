@@ -11,8 +11,9 @@ from strikebook.cluster.disk import FileDisk
 from strikebook.cluster.errors import BadInput
 from strikebook.cluster.plan import MachineSpec, Plan
 from strikebook.sim import run_directory
-from strikebook.sim.audit.auditor import add_to_digest, audit, read_record
+from strikebook.sim.audit.auditor import audit
 from strikebook.sim.audit.digest import Digest
+from strikebook.sim.audit.members_record import add_to_digest, is_inside, read_record
 from strikebook.sim.market.messages import (
     CONDUCTOR,
     PARTICIPANTS,
@@ -116,7 +117,7 @@ class Reader:
         for entry in read_record(run.disk, run.plan, spec):
             add_to_digest(run.plan, spec, entry, self.digest)
             for source, packet in entry.inputs:
-                if self._is_inside(source):
+                if is_inside(run.plan, source):
                     now, messages = self.decode(packet)
                     venue = venue_of(source)
                     for message in messages:
@@ -145,7 +146,7 @@ class Reader:
         for entry in read_record(run.disk, run.plan, spec):
             add_to_digest(run.plan, spec, entry, self.digest)
             for source, packet in entry.inputs:
-                if self._is_inside(source):
+                if is_inside(run.plan, source):
                     now, messages = self.decode(packet)
                     activity.heard(listing, now, messages)
                     if self.exports:
@@ -157,7 +158,3 @@ class Reader:
         self.messages += listing.messages
         if quotations:
             quotations.close_periods(len(activity.periods))
-
-    def _is_inside(self, source: str) -> bool:
-        machines = self.run.plan.machines
-        return source in machines and not machines[source].is_outside

@@ -6,7 +6,7 @@ from strikebook.engine.events import Abbos, Tops
 from strikebook.engine.inputs import ListClass, ListSeries
 from strikebook.engine.message import Event, Message
 from strikebook.routing.messages import Nbbos
-from strikebook.sim.audit.auditor import RISK_ROLES
+from strikebook.sim.audit.members_record import RISK_ROLES
 from strikebook.sim.printing import Record, format_time, sides_of
 from strikebook.sim.records.recorder import Recorder
 from strikebook.sim.scenario.surroundings import Surroundings
