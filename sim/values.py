@@ -26,6 +26,11 @@ def quoted(value: object) -> str:
     return json.dumps(text if len(text) <= 60 else text[:57] + "...")
 
 
+def printable(text: str) -> str:
+    """Members choose their IDs, so one may hold what a terminal would obey."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
 def unknown(what: str, name: str, known: Iterable[str], cutoff: float = 0.6) -> ValueError:
     names = list(known)
     by_case = {other.lower(): other for other in names}

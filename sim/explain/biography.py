@@ -19,7 +19,7 @@ from strikebook.sim.explain import checks, narration
 from strikebook.sim.explain.executions import executions_of
 from strikebook.sim.explain.finding import Entering, Subject, find
 from strikebook.sim.explain.player import Follower, Player, Turn
-from strikebook.sim.explain.scene import Scene, View
+from strikebook.sim.explain.scene import Scene, View, book_of
 from strikebook.sim.explain.story import Happening, Step, Story
 from strikebook.sim.printing import format_time
 from strikebook.sim.strategy_names import StrategyNames
@@ -264,5 +264,4 @@ def _new_epoch(actor: str, turn: Turn) -> Step:
 
 def _is_of(news: Message, book: int | None) -> bool:
     """What names no book is of the whole class."""
-    number = -1 - news.strategy if hasattr(news, "strategy") else getattr(news, "series", book)
-    return book is not None and number == book
+    return book is not None and book_of(news) in (None, book)

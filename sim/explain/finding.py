@@ -113,7 +113,7 @@ def _ask_which(name: str, subjects: list[Subject]) -> str:
             choice += f" --venue {subject.venue}"
         if len({twin.symbol for twin in twins}) > 1:
             choice += f" --class {subject.symbol}"
-        choices.append(printable(choice))
+        choices.append(values.printable(choice))
     more = f", and {len(subjects) - MOST_LISTED} more" if len(subjects) > MOST_LISTED else ""
     return (
         f"{len(subjects)} orders are {values.quoted(name)}; which one? {', '.join(choices)}{more}"
@@ -125,10 +125,5 @@ def _suggest(name: str, known: list[Subject]) -> str:
         return f"no order is {values.quoted(name)}; there are no orders here at all"
     names = {subject.name if ":" in name else subject.id: subject.name for subject in known}
     close = get_close_matches(name, names, 3) or list(names)[:3]
-    examples = printable(", ".join(names[each] for each in close))
+    examples = values.printable(", ".join(names[each] for each in close))
     return f"no order is {values.quoted(name)}; there are, for example, {examples}"
-
-
-def printable(text: str) -> str:
-    """Members choose their IDs, so one may hold what a terminal would obey."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -25,7 +25,7 @@ from strikebook.engine.strategies.messages import (
     StrategyFill,
 )
 from strikebook.sim.explain.executions import Execution, auction_in
-from strikebook.sim.explain.scene import Key, Scene, key_for
+from strikebook.sim.explain.scene import Key, Scene, book_of, key_for
 
 
 @dataclass
@@ -58,9 +58,7 @@ def _standing(scene: Scene, execution: Execution) -> dict[Key, Interest]:
         if isinstance(event, Quoted):
             _requote(scene, execution, event, standing)
         interest = standing.get(key)
-        number = (
-            -1 - event.strategy if hasattr(event, "strategy") else getattr(event, "series", None)
-        )
+        number = book_of(event)
         place = (number, getattr(event, "side", None))
         if number is not None and place != (execution.book, execution.side):
             continue

@@ -9,7 +9,7 @@ from strikebook.engine.away import MARKET, QTY, RANK, RUNG
 from strikebook.engine.book import Book, BookSide, Display, Entry, Order
 from strikebook.engine.equities.market import StockMarket
 from strikebook.engine.market import Market
-from strikebook.engine.message import Event
+from strikebook.engine.message import Event, Message
 from strikebook.engine.orders import key_of
 from strikebook.engine.prices import NO_RANK, format_price, price_of
 from strikebook.sim.explain.finding import Subject
@@ -25,6 +25,11 @@ Best = tuple[int, int]
 
 def key_for(entry: Entry) -> Key:
     return entry.member, entry.id if isinstance(entry, Order) else ""
+
+
+def book_of(news: Message) -> int | None:
+    """The number of the series, or the negative one of the strategy, that an event names."""
+    return -1 - news.strategy if hasattr(news, "strategy") else getattr(news, "series", None)
 
 
 def dollars(rank: int) -> str:

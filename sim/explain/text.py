@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from strikebook.engine.trading_calendar import EASTERN
-from strikebook.sim.explain.finding import printable
 from strikebook.sim.explain.narration import name_for
 from strikebook.sim.explain.story import Quotation, Story, Tier
+from strikebook.sim.values import printable
 
 MOST_ROWS = 8
 """Of one tier, apart from the order's own. JSON has them all."""
