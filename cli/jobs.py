@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from strikebook.cli import options
 from strikebook.cli.console import watching
 from strikebook.cli.late_progress import watching_if_slow
-from strikebook.cli.report import print_summary
+from strikebook.cli.summary import print_summary
 from strikebook.cli.web import switches
 from strikebook.cluster.errors import BadInput
 from strikebook.sim import chaos as real_faults

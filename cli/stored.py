@@ -8,7 +8,7 @@ import typer
 from strikebook.cli import options
 from strikebook.cli.console import watching
 from strikebook.cli.late_progress import watching_if_slow
-from strikebook.cli.report import print_summary
+from strikebook.cli.summary import print_summary
 from strikebook.cluster.disk import FileDisk
 from strikebook.sim import run_directory
 from strikebook.sim.audit import auditor

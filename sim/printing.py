@@ -9,6 +9,7 @@ from msgspec.structs import asdict
 from strikebook.engine.events import Tops
 from strikebook.engine.message import Event, descendants, name_of
 from strikebook.engine.prices import SECOND, format_price
+from strikebook.engine.trading_calendar import EASTERN
 from strikebook.routing.messages import Nbbos
 
 Record = dict[str, Any]
@@ -22,6 +23,16 @@ SIDES = ("buy", "sell")
 def format_time(time: int) -> str:
     moment = datetime.fromtimestamp(time // SECOND, UTC)
     return f"{moment:%Y-%m-%dT%H:%M:%S}.{time % SECOND:09}Z"
+
+
+def in_eastern_time(time: int) -> datetime:
+    """On the exchange's own clock, to the microsecond."""
+    moment = datetime.fromtimestamp(time // SECOND, EASTERN)
+    return moment.replace(microsecond=time % SECOND // 1000)
+
+
+def plural(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
 def record_of(event: Event, symbol: str, series: Sequence[str]) -> Record:

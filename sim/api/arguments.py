@@ -2,12 +2,11 @@
 
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
 
 from strikebook.cluster.errors import BadInput
-from strikebook.engine.prices import SECOND, format_price
-from strikebook.engine.trading_calendar import EASTERN
+from strikebook.engine.prices import format_price
 from strikebook.sim import values
 
 Price = Decimal | str
@@ -70,8 +69,3 @@ def sized(side: Sized | None) -> str:
 
 def dollars(price: int) -> Decimal:
     return Decimal(format_price(price))
-
-
-def moment(now: int) -> datetime:
-    """On the exchange's clock, which is Eastern."""
-    return datetime.fromtimestamp(now // SECOND, EASTERN).replace(microsecond=now % SECOND // 1000)

@@ -20,6 +20,7 @@ from strikebook.sim.config import FaultKind
 from strikebook.sim.explain.biography import explain
 from strikebook.sim.explain.text import text_of
 from strikebook.sim.faults import Striker, check_schedule
+from strikebook.sim.printing import in_eastern_time
 from strikebook.sim.scenario.runner import Mismatch, take_steps
 from strikebook.sim.scenario.script import MOST_BYTES, Script
 from strikebook.sim.scenario.stage import Stage
@@ -171,7 +172,7 @@ class Exchange:
 
     @property
     def now(self) -> datetime:
-        return arguments.moment(self._parts()[1].out.now)
+        return in_eastern_time(self._parts()[1].out.now)
 
     def book(self, symbol: str) -> Book:
         """The displayed depth of a series, strategy or stock, at the current venue."""

@@ -39,7 +39,7 @@ from strikebook.sim.market.messages import (
     Prepare,
     Round,
 )
-from strikebook.sim.printing import format_time
+from strikebook.sim.printing import format_time, in_eastern_time
 from strikebook.sim.strategy_names import StrategyNames
 
 NOT_TOLD = (Abbos, Statement, Tops)
@@ -149,7 +149,7 @@ class Seating(Machine):
             return
         now = self.seat.now
         record = self.names.record_of(news) | {"time": format_time(now), "venue": self.venue}
-        event = event_from(record, self.venue, arguments.moment(now))
+        event = event_from(record, self.venue, in_eastern_time(now))
         for name, (guest, desk) in self.guests.items():
             if member in (None, name):
                 self._call(guest, guest.on_event, desk, event)

@@ -25,6 +25,7 @@ from strikebook.sim.api.arguments import Price, Sized, refusing
 from strikebook.sim.api.books import Book, Level
 from strikebook.sim.api.events import Event
 from strikebook.sim.api.seat import Seat
+from strikebook.sim.printing import in_eastern_time
 
 MARKS: dict[str, Mark] = {"buy": "", "sell": "long", "short": "short"}
 Tif = Literal["day", "gtc", "ioc", "aoc", "opg"]
@@ -59,7 +60,7 @@ class Desk:
 
     @property
     def now(self) -> datetime:
-        return arguments.moment(self._seat.now)
+        return in_eastern_time(self._seat.now)
 
     def nbbo(self, symbol: str) -> Book:
         """The national best bid and offer as last published: at most one level a side."""

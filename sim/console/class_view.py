@@ -1,7 +1,6 @@
 """Reads one class. It runs in the class's own process, so it changes nothing and returns little."""
 
 from collections.abc import Iterator
-from datetime import datetime
 from itertools import islice
 
 from msgspec import Struct
@@ -13,15 +12,14 @@ from strikebook.engine.book import Book
 from strikebook.engine.equities.market import StockMarket
 from strikebook.engine.inputs import STOCK
 from strikebook.engine.market import OPEN, Market
-from strikebook.engine.prices import MAX_PRICE, MILLISECOND, NO_RANK, SECOND, format_price
+from strikebook.engine.prices import MAX_PRICE, MILLISECOND, NO_RANK, format_price
 from strikebook.engine.strategies.strategy import Strategy
-from strikebook.engine.trading_calendar import EASTERN
 from strikebook.sim.console.books import Best, Ladder, best_of, ladder_of, national_rank, price_text
+from strikebook.sim.printing import SIDES, in_eastern_time
 
 MOST_PRINTS = 30
 MOST_AUCTIONS = 20
 MOST_MAKERS = 50
-SIDES = ("buy", "sell")
 
 
 class Cell(Struct):
@@ -209,5 +207,4 @@ def _makers(market: Market) -> Iterator[Maker]:
 
 
 def _clock(time: int) -> str:
-    moment = datetime.fromtimestamp(time // SECOND, EASTERN)
-    return f"{moment:%H:%M:%S}.{time % SECOND // MILLISECOND:03}"
+    return in_eastern_time(time).time().isoformat("milliseconds")

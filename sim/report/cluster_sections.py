@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 from typing import TypeVar
 
+from strikebook.sim.printing import plural
 from strikebook.sim.report.charts import Axis, Chart, Line, Mark, Point, figure, round_steps
 from strikebook.sim.report.page import (
     NOTHING,
@@ -12,9 +13,9 @@ from strikebook.sim.report.page import (
     Block,
     Cell,
     Number,
+    Rows,
     Section,
     Table,
-    counted,
     percent,
 )
 from strikebook.sim.report.stored_run import StoredRun
@@ -64,7 +65,7 @@ def time_axis(*timelines: Timeline) -> Axis:
 
 
 def _explain_latency(run: StoredRun, samples: int) -> str:
-    what = f"Order to acknowledgement as a member sees it, of {counted(samples, 'sampled order')}. "
+    what = f"Order to acknowledgement as a member sees it, of {plural(samples, 'sampled order')}. "
     if run.is_local:
         return what + "Virtual: it counts simulated hops and waits, and no computing."
     if run.is_chaos:
@@ -105,7 +106,7 @@ def outages(run: StoredRun) -> Section:
         note = "As the driver learned of them, at its next look at the supervisor."
         title = f"Changes of primary ({_first(len(rows), len(takeovers))})"
         blocks.append(Table(title, ("At (s)", "What"), rows, note, is_folded=True))
-    failovers = counted(run.summary.failovers, "failover")
+    failovers = plural(run.summary.failovers, "failover")
     return Section("Outages", blocks or [f"No fault was scheduled; {failovers}."])
 
 
@@ -153,7 +154,7 @@ def _describe(change: Takeover) -> str:
 
 def _each_outage(run: StoredRun, disruptions: list[Disruption]) -> Table:
     longest = max(each.outage_ms or 0 for each in disruptions) or 1
-    rows: list[Sequence[Cell]] = [
+    rows: Rows = [
         (
             NOTHING if each.at_ms is None else _seconds(each.at_ms),
             each.kind,
@@ -184,7 +185,7 @@ def outages_by_kind(disruptions: list[Disruption]) -> dict[str, list[float]]:
 
 
 def _outages_by_kind(disruptions: list[Disruption]) -> Table:
-    rows: list[Sequence[Cell]] = [
+    rows: Rows = [
         (kind, len(times), Number(figure(median(times))), Number(figure(max(times))))
         for kind, times in outages_by_kind(disruptions).items()
     ]
@@ -195,7 +196,7 @@ def _load_by_class(run: StoredRun) -> Table:
     listings = sorted(run.activity.listings, key=lambda listing: -listing.messages)
     shown, rest = listings[:MOST_ROWS], listings[MOST_ROWS:]
     total, most = sum(each.messages for each in listings), max([1, *(e.messages for e in shown)])
-    rows: list[Sequence[Cell]] = [
+    rows: Rows = [
         (
             run.title_of(each),
             Number(each.node),
@@ -208,7 +209,7 @@ def _load_by_class(run: StoredRun) -> Table:
     if rest:
         counts = ("series", "trades", "routed", "messages")
         sums = [sum(getattr(each, count) for each in rest) for count in counts]
-        rows.append((counted(len(rest), "other"), NOTHING, *sums, percent(sums[-1], total), ""))
+        rows.append((plural(len(rest), "other"), NOTHING, *sums, percent(sums[-1], total), ""))
     columns = ("Class", "Home node", "Series", "Trades", "ISOs routed", "Messages", "Share", "")
     return Table("By class", columns, rows)
 

@@ -12,7 +12,17 @@ from strikebook.sim.report import cluster_sections
 from strikebook.sim.report.activity import Venue
 from strikebook.sim.report.charts import Chart, Line, figure
 from strikebook.sim.report.measures import LABELS, describe, measure
-from strikebook.sim.report.page import NOTHING, Block, Cell, Number, Page, Section, Table, percent
+from strikebook.sim.report.page import (
+    NOTHING,
+    Block,
+    Cell,
+    Number,
+    Page,
+    Rows,
+    Section,
+    Table,
+    percent,
+)
 from strikebook.sim.report.run_report import banner_of
 from strikebook.sim.report.stored_run import StoredRun, open_run, survey
 from strikebook.sim.watcher import Watcher
@@ -22,8 +32,6 @@ MOST_MEMBERS = 40
 DIGEST_SHOWN = 12
 SPEEDS = ("seconds", "messages_per_second")
 DELAYS = ("latency_p50_ms", "latency_p99_ms", "outage_median_ms", "outage_longest_ms")
-
-Rows = list[Sequence[Cell]]
 
 
 class Pair(Struct):

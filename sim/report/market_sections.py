@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from statistics import fmean
-from zoneinfo import ZoneInfo
 
 from strikebook.actors.directory import STOCK_VENUE
 from strikebook.engine.citations import cite
 from strikebook.engine.prices import CENT, DOLLAR, SECOND
 from strikebook.sim.market.messages import BROKERS, FIRMS, MAKERS
+from strikebook.sim.printing import in_eastern_time, plural
 from strikebook.sim.report.activity import MOST_HALTS, TRIGGER_KINDS, Listing, Venue
 from strikebook.sim.report.charts import Axis, Chart, Line, Point
 from strikebook.sim.report.page import (
@@ -18,9 +17,9 @@ from strikebook.sim.report.page import (
     Block,
     Cell,
     Number,
+    Rows,
     Section,
     Table,
-    counted,
     percent,
 )
 from strikebook.sim.report.quotations import Quotations
@@ -29,7 +28,6 @@ from strikebook.sim.report.stored_run import StoredRun
 MOST_LINES = 5
 MOST_ROWS = 20
 MOST_REASONS = 10
-NEW_YORK = ZoneInfo("America/New_York")
 ROLES = {"broker": BROKERS, "firm": FIRMS, "maker": MAKERS}
 ALLOCATIONS = {
     "503": "Opening",
@@ -50,8 +48,6 @@ ALLOCATIONS = {
     "2619(b)": "Contingent cross",
 }
 """By the start of the rule that a trade cites."""
-
-Rows = list[Sequence[Cell]]
 
 
 def prices(run: StoredRun) -> Section:
@@ -166,7 +162,7 @@ def _by_member(run: StoredRun, name: str, venue: Venue) -> Table:
         _at(run, name, "By participant"),
         ("Member", "Role", "Fills", _unit_of(name), "Of all", ""),
         rows,
-        f"And {counted(len(shares) - len(rows), 'other')}." * (len(shares) > len(rows)),
+        f"And {plural(len(shares) - len(rows), 'other')}." * (len(shares) > len(rows)),
         is_wide=False,
         keys=("resting", "incoming or auction"),
     )
@@ -176,8 +172,9 @@ def _by_rule(run: StoredRun, name: str, venue: Venue) -> Table:
     volumes, rules = Counter[str](), dict[str, list[str]]()
     for rule, volume in venue.volume_by_rule.most_common():
         way = next((way for start, way in ALLOCATIONS.items() if rule.startswith(start)), "")
-        volumes[way or f"Rule {cite(name, rule)}"] += volume
-        rules.setdefault(way or f"Rule {cite(name, rule)}", []).append(cite(name, rule))
+        way = way or f"Rule {cite(name, rule)}"
+        volumes[way] += volume
+        rules.setdefault(way, []).append(cite(name, rule))
     most = max(volumes.values(), default=0) or 1
     rows: Rows = [
         (
@@ -195,7 +192,7 @@ def _by_rule(run: StoredRun, name: str, venue: Venue) -> Table:
 def _halts(run: StoredRun) -> Table:
     rows: Rows = [
         (
-            f"{_in_new_york(halt.at):%Y-%m-%d %H:%M:%S.%f}"[:-3],
+            f"{in_eastern_time(halt.at):%Y-%m-%d %H:%M:%S.%f}"[:-3],
             run.title_of(halt.listing),
             halt.reason,
             cite(halt.listing.venue, halt.rule),
@@ -224,7 +221,7 @@ def _rejections(run: StoredRun) -> Table:
 
 
 def _market_axis(run: StoredRun, most_ticks: int) -> Axis:
-    moments = [_in_new_york(time) for time in run.activity.periods]
+    moments = [in_eastern_time(time) for time in run.activity.periods]
     has_days = bool(moments) and moments[0].date() != moments[-1].date()
     is_short = bool(moments) and (moments[-1] - moments[0]).total_seconds() < 2 * most_ticks
     labels = [
@@ -250,7 +247,3 @@ def _at(run: StoredRun, venue: str, title: str) -> str:
 
 def _unit_of(venue: str) -> str:
     return "Shares" if venue == STOCK_VENUE else "Contracts"
-
-
-def _in_new_york(time: int) -> datetime:
-    return datetime.fromtimestamp(time // 1000 / 1e6, UTC).astimezone(NEW_YORK)

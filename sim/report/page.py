@@ -25,6 +25,7 @@ class Link(NamedTuple):
 
 
 Cell = str | int | Bar | Link
+Rows = list[Sequence[Cell]]
 NOTHING = Number("\N{EN DASH}")
 
 
@@ -94,7 +95,3 @@ class Page:
 
 def percent(part: float, whole: float) -> Number:
     return Number(f"{part / whole:.1%}") if whole else NOTHING
-
-
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"

@@ -1,25 +1,24 @@
 """report.html, and the exports beside it."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from msgspec.structs import asdict
 
 from strikebook.cluster.disk import FileDisk
+from strikebook.sim.printing import plural
 from strikebook.sim.report import cluster_sections, exports, market_sections
 from strikebook.sim.report.charts import figure
 from strikebook.sim.report.measures import describe, measure
 from strikebook.sim.report.page import (
     Banner,
     Block,
-    Cell,
     Link,
     Number,
     Page,
+    Rows,
     Section,
     Table,
     Tile,
-    counted,
 )
 from strikebook.sim.report.stored_run import StoredRun, open_run, survey
 from strikebook.sim.report.timeline import Timeline, write_timeline
@@ -60,7 +59,7 @@ def banner_of(run: StoredRun, prefix: str = "") -> Banner:
     if verdict.passed:
         text = f"{summary.messages:,} messages checked against the members' own records: {counts}."
         return Banner(True, f"{prefix}Audit passed", text, [])
-    listed = counted(len(verdict.violations), "violation")
+    listed = plural(len(verdict.violations), "violation")
     return Banner(False, f"{prefix}Audit FAILED", f"{listed} listed; {counts}.", verdict.violations)
 
 
@@ -69,7 +68,7 @@ def _page(run: StoredRun) -> Page:
     subtitle = [str(facts["job"]), str(facts["venues"]).title()]
     if runtime := run.summary.runtime:
         subtitle.append("local runtime" if run.is_local else runtime.title())
-    subtitle += [counted(run.plan.nodes, "node"), f"seed {run.config.seed}"]
+    subtitle += [plural(run.plan.nodes, "node"), f"seed {run.config.seed}"]
     sections = [
         cluster_sections.throughput(run),
         cluster_sections.outages(run),
@@ -89,7 +88,7 @@ def _tiles(run: StoredRun) -> list[Tile]:
     values = measure(run)
     text = {key: figure(value) for key, value in values.items() if value is not None}
     virtual = " (virtual)" * run.is_local
-    classes = counted(len(run.activity.listings), "class", "classes")
+    classes = plural(len(run.activity.listings), "class", "classes")
     volumes = [f"{text[unit]} {unit}" for unit in ("contracts", "shares") if values[unit]]
     tiles = [
         Tile("Messages", text["messages"], f"{classes}, {text['series']} series"),
@@ -104,15 +103,15 @@ def _tiles(run: StoredRun) -> list[Tile]:
         note = f"median {text['outage_median_ms']} ms"
         tiles.append(Tile(f"Longest outage{virtual}", f"{longest} ms", note))
     takeovers = run.timeline.takeovers if run.timeline else []
-    promotions = counted(sum(each.count for each in takeovers if each.is_promotion), "promotion")
+    promotions = plural(sum(each.count for each in takeovers if each.is_promotion), "promotion")
     tiles.append(Tile("Failovers", text["failovers"], promotions if run.timeline else ""))
-    halts = counted(int(values["halts"] or 0), "halt")
+    halts = plural(int(values["halts"] or 0), "halt")
     return [*tiles, Tile("Risk triggers", text["risk_triggers"], f"and {halts}")]
 
 
 def _about(run: StoredRun) -> Section:
     facts = describe(run) | {"standbys": run.summary.standby or "unknown"}
-    rows: list[Sequence[Cell]] = [(name.title(), str(value)) for name, value in facts.items()]
+    rows: Rows = [(name.title(), str(value)) for name, value in facts.items()]
     blocks: list[Block] = [Table("This run", (), rows, is_wide=False)]
     paths = [Path(exports.FOLDER, name) for name in exports.FILES]
     rows = [

@@ -6,6 +6,7 @@ from statistics import median
 
 import msgspec
 
+from strikebook.sim.printing import plural
 from strikebook.sim.run_directory import REPORT
 from strikebook.sim.summary import Outage, Summary
 
@@ -20,7 +21,7 @@ def _describe(summary: Summary, out: str | None) -> str:
     rows = [
         ("Audit", "passed" if summary.audit.passed else "FAILED"),
         *(("", violation) for violation in summary.audit.violations[:MOST_ROWS]),
-        ("Market", f"{_count(summary.classes, 'class', 'classes')}, {summary.series:,} series"),
+        ("Market", f"{plural(summary.classes, 'class', 'classes')}, {summary.series:,} series"),
         ("Messages", f"{summary.messages:,}{_speed(summary)}"),
         ("Trades", f"{summary.trades:,}, and {summary.routed:,} ISOs routed away"),
     ]
@@ -42,11 +43,11 @@ def _describe(summary: Summary, out: str | None) -> str:
         roles = Counter(actor.role for actor in summary.actors)
         build = "compiled" if summary.compiled else "interpreted, which is several times slower"
         rows += [
-            ("Runtime", f"{summary.runtime}, {_count(summary.nodes, 'node', 'nodes')}, {build}"),
+            ("Runtime", f"{summary.runtime}, {plural(summary.nodes, 'node')}, {build}"),
             ("Actors", ", ".join(f"{count} {role}" for role, count in roles.items())),
             (
                 "Standbys",
-                f"{summary.standby}; {_count(summary.failovers, 'failover', 'failovers')}",
+                f"{summary.standby}; {plural(summary.failovers, 'failover')}",
             ),
         ]
     if isinstance(summary.seeds, int) and summary.seeds > 1:
@@ -84,7 +85,3 @@ def _outages(outages: list[Outage]) -> list[str]:
         f"{kind:<11}{len(ms):>6,} times, median {median(ms):,.0f} ms, longest {max(ms):,.0f} ms"
         for kind, ms in sorted(kinds.items())
     ]
-
-
-def _count(number: int, one: str, many: str) -> str:
-    return f"{number:,} {one if number == 1 else many}"
