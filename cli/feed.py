@@ -4,7 +4,6 @@ import gzip
 import json
 import os
 import socket
-import ssl
 import sys
 import zlib
 from collections.abc import Generator
@@ -20,7 +19,7 @@ from strikebook.cli import options
 from strikebook.cli.late_progress import watching_if_slow
 from strikebook.cluster.errors import BadInput
 from strikebook.engine.prices import format_price
-from strikebook.gateway.access import LOOPBACK
+from strikebook.gateway.access import LOOPBACK, pinned_to
 from strikebook.gateway.feeds import listening, pcap
 from strikebook.gateway.feeds.decoding import Decoded, Decoder
 from strikebook.gateway.feeds.recovery import LoginRefused, Recovery
@@ -100,8 +99,6 @@ def feed(
 
 def _status(data: str, wanted: Feed) -> Any:
     reply = control.ask(data, ["status"])
-    if not reply.is_done:
-        raise BadInput(reply.text)
     if wanted.venue not in reply.status["venues"]:
         raise BadInput(f"the exchange in {data} runs only {', '.join(reply.status['venues'])}")
     return reply.status
@@ -110,10 +107,9 @@ def _status(data: str, wanted: Feed) -> Any:
 def _connect(host: str, port: int, certificate: str | None) -> socket.socket:
     if certificate is None:
         return socket.create_connection((host, port), PATIENCE_SECONDS)
-    context = ssl.create_default_context(cafile=certificate)
-    context.check_hostname = False  # The certificate itself is pinned.
-    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
-    return context.wrap_socket(socket.create_connection((host, port), PATIENCE_SECONDS))
+    return pinned_to(certificate).wrap_socket(
+        socket.create_connection((host, port), PATIENCE_SECONDS)
+    )
 
 
 def _live(

@@ -6,13 +6,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from strikebook.cli import options
-from strikebook.cluster.errors import BadInput
 from strikebook.sim.live import control
 
 
 def status(data: options.Data, as_json: options.Json = False) -> None:
     """Show a running exchange's ports and actors."""
-    state = _ask(data, ["status"]).status
+    state = control.ask(data, ["status"]).status
     if as_json:
         print(json.dumps(state))
         return
@@ -31,11 +30,4 @@ def operate(
 ) -> None:
     """Command a running exchange: halt, resume, underlying, reset, mass-cancel, review, move,
     drain or fault."""
-    print(_ask(data, words, venue).text)
-
-
-def _ask(data: str, words: list[str], venue: str = "") -> control.Reply:
-    reply = control.ask(data, words, venue)
-    if not reply.is_done:
-        raise BadInput(reply.text)
-    return reply
+    print(control.ask(data, words, venue).text)

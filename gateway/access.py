@@ -61,5 +61,13 @@ class Door(NamedTuple):
     """A second, for each connection. One that sends more is read more slowly."""
 
 
+def pinned_to(certificate: str) -> ssl.SSLContext:
+    """A client's TLS. It trusts this very certificate, so the host's name does not matter."""
+    context = ssl.create_default_context(cafile=certificate)
+    context.check_hostname = False
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    return context
+
+
 def is_secret(given: str, secret: str | None) -> bool:
     return bool(secret) and hmac.compare_digest(given.encode(), str(secret).encode())

@@ -15,7 +15,7 @@ import msgspec
 from msgspec import Struct
 
 from strikebook.cluster.errors import BadInput
-from strikebook.gateway.access import LOOPBACK, Access, is_secret
+from strikebook.gateway.access import LOOPBACK, Access, is_secret, pinned_to
 
 NOTE = "serving.json"
 MOST_BYTES = 4_096
@@ -71,14 +71,14 @@ def ask(directory: str, words: list[str], venue: str = "") -> Reply:
             peer = socket.create_connection((note.host, note.port), PATIENCE_SECONDS + 5)
             stack.enter_context(peer)
             if note.certificate:
-                context = ssl.create_default_context(cafile=note.certificate)
-                context.check_hostname = False  # The certificate itself is pinned.
-                context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
-                peer = stack.enter_context(context.wrap_socket(peer))
+                peer = stack.enter_context(pinned_to(note.certificate).wrap_socket(peer))
             peer.sendall(msgspec.json.encode(Command(note.token, words, venue)) + b"\n")
-            return msgspec.json.decode(peer.makefile("rb").readline(), type=Reply)
+            reply = msgspec.json.decode(peer.makefile("rb").readline(), type=Reply)
     except (FileNotFoundError, ConnectionError, msgspec.DecodeError):
         raise BadInput(f"no exchange is serving from {directory}") from None
+    if not reply.is_done:
+        raise BadInput(reply.text)
+    return reply
 
 
 def _accept(listener: socket.socket, tls: ssl.SSLContext | None, token: str, calls: Calls) -> None:
