@@ -17,7 +17,7 @@ from strikebook.sim import chaos as real_faults
 from strikebook.sim import search, values
 from strikebook.sim import stress as main_job
 from strikebook.sim.chains.reader import read_chains
-from strikebook.sim.config import Config, FaultKind, load
+from strikebook.sim.config import Config, FaultKind, load, with_options
 from strikebook.sim.planning import choose_classes
 from strikebook.sim.stress import Site
 from strikebook.sim.summary import Summary
@@ -149,17 +149,9 @@ def resume(
 def _configure(
     name: str, classes: int | None, messages: int | None, nodes: int | None, seed: int | None
 ) -> Config:
-    tables = {
-        "run": {"classes": classes, "messages": messages, "seed": seed},
-        "cluster": {"nodes": nodes},
-    }
-    given = {
-        table: {key: value for key, value in flags.items() if value is not None}
-        for table, flags in tables.items()
-    }
     config = load(name)
     try:
-        return values.override(config, given)
+        return with_options(config, nodes, classes=classes, messages=messages, seed=seed)
     except ValueError as error:
         raise BadInput(f"--{str(error).partition('.')[2]}") from None
 

@@ -152,6 +152,15 @@ def load(name: str) -> Config:
         raise BadInput(f"{path}: {error}") from None
 
 
+def with_options(config: Config, nodes: int | None, **run: int | None) -> Config:
+    """A job's options override its configuration. None leaves a setting as it is."""
+    tables = {
+        "run": {key: value for key, value in run.items() if value is not None},
+        "cluster": {} if nodes is None else {"nodes": nodes},
+    }
+    return values.override(config, tables)
+
+
 def _diagnose(text: str, complaint: str) -> str:
     """The parser names only a place, and some causes cannot be seen there."""
     place = re.search(r"at line ([0-9]+)", complaint)

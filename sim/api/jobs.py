@@ -21,7 +21,7 @@ from strikebook.sim.api.guests import Guests, read_guests
 from strikebook.sim.api.hosting import borrowing
 from strikebook.sim.api.participant import Participant
 from strikebook.sim.chains.reader import read_chains
-from strikebook.sim.config import Config, FaultKind, load
+from strikebook.sim.config import Config, FaultKind, load, with_options
 from strikebook.sim.market.messages import CLEARING_NUMBERS, PARTICIPANTS
 from strikebook.sim.planning import Classes, choose_classes
 from strikebook.sim.stress import Site
@@ -128,12 +128,8 @@ def _run(
 def _configure(
     name: File, settings: Mapping[str, Any] | None, nodes: int | None, **run: int | None
 ) -> Config:
-    flags = {
-        "run": {key: value for key, value in run.items() if value is not None},
-        "cluster": {} if nodes is None else {"nodes": nodes},
-    }
     with refusing():
-        return values.override(values.override(load(os.fspath(name)), settings or {}), flags)
+        return with_options(values.override(load(os.fspath(name)), settings or {}), nodes, **run)
 
 
 def _list(config: Config, chains: Sequence[File], default: int) -> Classes:
