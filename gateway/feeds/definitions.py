@@ -3,8 +3,7 @@
 from strikebook.engine.inputs import STOCK, Legs, ListSeries
 from strikebook.gateway.catalogue import Listed
 from strikebook.gateway.feeds.channel import Channel
-
-INCREMENTS = {"all-penny": "P", "penny": "N", "nickel": "D"}
+from strikebook.gateway.wire.series_terms import series_terms
 
 
 def series(
@@ -15,20 +14,11 @@ def series(
     return channel.pack(
         "series",
         product_id=id,
-        underlying_symbol=symbol,
-        security_symbol=symbol,
         expiration_date=terms.expiry.replace("-", ""),
         strike_price=terms.strike,
-        call_or_put="C" if terms.is_call else "P",
-        opening_time="09:30:00",
-        closing_time="16:15:00" if rules.late_close else "16:00:00",
-        restricted="N",
-        long_term="N",
         active="A" if is_active else "I",
-        posting_increment=INCREMENTS[rules.ticks],
-        acceptance_increment=INCREMENTS[rules.ticks],
-        opening_underlying_market="E",
         **width,
+        **series_terms(symbol, terms, rules),
     )
 
 

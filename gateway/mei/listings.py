@@ -8,10 +8,10 @@ from strikebook.engine.prices import DOLLAR
 from strikebook.gateway.catalogue import Catalogue
 from strikebook.gateway.mei.port import DAY, MEI
 from strikebook.gateway.mei.session import SESSION_ID
+from strikebook.gateway.wire.series_terms import series_terms
 
 HIGHEST_STRIKE = 429_496 * DOLLAR
 """That the field can hold."""
-INCREMENTS = {"all-penny": "P", "penny": "N", "nickel": "D"}
 TRADING: dict[type[Message], str] = {
     Halted: "H",
     Resuming: "R",
@@ -47,20 +47,11 @@ def series_update(catalogue: Catalogue, id: int, now: int) -> bytes:
     return MEI["series_update"].pack(
         update_time=now % DAY,
         product_id=id,
-        underlying_symbol=product.symbol,
-        security_symbol=product.symbol,
         expiration_yyyymmdd=listing.expiry.replace("-", ""),
         strike_price=min(listing.strike, HIGHEST_STRIKE),
-        call_or_put="C" if listing.is_call else "P",
-        opening_time="09:30:00",
-        closing_time="16:15:00" if rules.late_close else "16:00:00",
-        restricted="N",
-        long_term="N",
         active="A",
-        posting_increment=INCREMENTS[rules.ticks],
-        acceptance_increment=INCREMENTS[rules.ticks],
-        opening_underlying_market="E",
         priority_quote_width=rules.quote_width,
+        **series_terms(product.symbol, listing, rules),
     )
 
 
