@@ -40,20 +40,22 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy --strict --cache-dir $(VENV)/mypy-cache -p strikebook
 	$(BIN)/lint-imports
 
-bench: install
-	$(BIN)/python benchmarks/throughput.py
-	$(BIN)/python benchmarks/quotes.py
-	$(BIN)/python benchmarks/gateway.py
-	$(BIN)/python benchmarks/failover.py
-	$(BIN)/python benchmarks/overshoot.py
-	$(BIN)/python benchmarks/console.py
+# Give LOBSTER=FILE and CHAIN=FILE for the two that read real data.
+LOBSTER ?= $(wildcard ../shared/data/lobster_*.csv)
+CHAIN ?= $(or $(wildcard ../shared/data/cboe_*.csv),$(firstword $(wildcard examples/*.csv)))
+BENCHMARKS := quotes throughput costs gateway latency scale failover overshoot console
+
+bench: install $(VENV)/.bench
+	$(if $(LOBSTER),$(BIN)/python benchmarks/engine.py $(LOBSTER),@echo "engine.py needs LOBSTER=FILE")
+	$(BIN)/python benchmarks/chain_quotes.py $(CHAIN)
+	@for name in $(BENCHMARKS); do echo "$$name.py"; $(BIN)/python benchmarks/$$name.py || exit; done
 
 install: $(VENV)/.installed
 
 # Keeps each pin that pyproject.toml still allows. `UPGRADE=1` takes the newest of everything.
 lock: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet 'uv>=0.9,<1'
-	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --quiet \
 		--no-annotate --custom-compile-command 'make lock' $(if $(UPGRADE),--upgrade) -o $(LOCK)
 
 $(BIN)/python:
@@ -66,10 +68,10 @@ $(VENV)/.installed: $(SOURCES) $(LOCK) | $(BIN)/python
 	@$(BIN)/strikebook --version
 	@touch $@
 
-$(VENV)/.dev: pyproject.toml $(LOCK) | $(BIN)/python
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml $(LOCK) | $(BIN)/python
 	@$(BIN)/python -c 'import tomllib; \
 		project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
-		print(*project["dependencies"], *project["optional-dependencies"]["dev"], sep="\n")' > $@.txt
+		print(*project["dependencies"], *project["optional-dependencies"]["$*"], sep="\n")' > $@.txt
 	$(PIP_INSTALL) --requirement $@.txt
 	@touch $@
 

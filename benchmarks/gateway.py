@@ -111,8 +111,8 @@ def echoed_quotes_a_second(port: int) -> float:
 
 
 @contextlib.contextmanager
-def exchange() -> Iterator[dict[str, int]]:
-    """Its ports. The run must then pass its audit."""
+def exchange() -> Iterator[tuple[dict[str, int], int]]:
+    """Its ports and its process. The run must then pass its audit."""
     with tempfile.TemporaryDirectory() as folder:
         scenario, data = Path(folder, "exchange.scn"), Path(folder, "data")
         scenario.write_text(SCENARIO)
@@ -122,7 +122,7 @@ def exchange() -> Iterator[dict[str, int]]:
             try:
                 assert job.stdout is not None
                 places = job.stdout.readline().split()[1:]
-                yield {place.split("=")[0]: int(place.split(":")[1]) for place in places}
+                yield {place.split("=")[0]: int(place.split(":")[1]) for place in places}, job.pid
             finally:
                 job.terminate()
         strikebook("audit", data)
@@ -136,9 +136,10 @@ def main() -> None:
         echoes = orders_a_second(port, b"\x0135=D\x01")
     with echo_server(MEI_DOOR) as port:
         echoed_quotes = echoed_quotes_a_second(port)
-    with exchange() as ports:
+    with exchange() as (ports, _):
         orders = orders_a_second(ports["fix"], b"\x01150=0\x01")
         quotes = mei.quotes_a_second(ports["mei"], "MM1", 10)
+    engine_quotes = mei.engine_quotes_a_second(len(STRIKES))
     figures = {
         "echoed_orders_a_second": echoes,
         "fix_orders_a_second": orders,
@@ -148,6 +149,8 @@ def main() -> None:
         "mei_quotes_a_second": quotes,
         "mei_over_echo": quotes / echoed_quotes,
         "mei_over_miax": quotes / MIAX_QUOTES,
+        "engine_quotes_a_second": engine_quotes,
+        "mei_over_engine": quotes / engine_quotes,
     }
     report(figures, as_json)
 

@@ -5,12 +5,18 @@ import time
 from collections.abc import Iterator
 from itertools import cycle
 
+from strikebook.engine import inputs
+from strikebook.engine.option_class import OptionClass
 from strikebook.engine.prices import CENT, DOLLAR
+from strikebook.engine.rulebook import RULEBOOKS
+from strikebook.engine.settings import ArmSettings
 from strikebook.gateway.wire import sesm
 from strikebook.gateway.wire.codec import LAYOUTS
+from strikebook.sim.clock import OPENING
 
 MEI = LAYOUTS["mei"]
 WINDOW = 64
+ENGINE_ROUNDS = 10_000
 SERIES_IN_BULK = 25
 MOST_SERIES = 2_000
 MARKETS = [(5 * CENT, 5_000 * DOLLAR), (10 * CENT, 4_999 * DOLLAR)]
@@ -35,6 +41,27 @@ def quotes_a_second(port: int, member: str, seconds: float) -> float:
                     accepted += head["quote_count"] - head["rejected_count"]
                     in_flight -= 1
         return accepted / (time.perf_counter() - start)
+
+
+def engine_quotes_a_second(series: int) -> float:
+    """The same bulks, decoded already, through the engine alone."""
+    engine = OptionClass("X", RULEBOOKS["emerald"])
+    listings = [inputs.ListSeries("", "2027-01-15", True, DOLLAR) for _ in range(series)]
+    for message in (*listings, inputs.Appoint("MM", "plmm", ArmSettings()), inputs.StartTrading()):
+        engine.handle(OPENING, message)
+    sides = [
+        number
+        for prices in MARKETS
+        for slot in range(2 * series)
+        for number in (slot, prices[slot & 1], 100)
+    ]
+    step = 6 * SERIES_IN_BULK
+    bulks = [inputs.BulkQuote(0, "MM", sides[at : at + step]) for at in range(0, len(sides), step)]
+    start = time.process_time()
+    for bulk in bulks * ENGINE_ROUNDS:
+        engine.handle(OPENING, bulk)
+        engine.tape.events, engine.tape.notices = [], []
+    return ENGINE_ROUNDS * len(sides) / 3 / (time.process_time() - start)
 
 
 def _batches(wire: socket.socket) -> Iterator[list[bytes]]:

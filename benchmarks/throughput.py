@@ -149,9 +149,8 @@ def main() -> None:
             "engine_compiled": engine_rate(directory, compiled=True),
             "one_call_per_message": baseline_rate(directory),
         }
-    for name, runtime in (("local_runtime", "local"), ("cluster", "ray")):
-        summary = strikebook("stress", "--runtime", runtime)
-        rates[name] = summary["messages"] / summary["seconds"]
+    summary = strikebook("stress")
+    rates["cluster"] = summary["messages"] / summary["seconds"]
     ratios = {
         "compiled_to_interpreted": rates["engine_compiled"] / rates["engine_interpreted"],
         "cluster_to_one_call_per_message": rates["cluster"] / rates["one_call_per_message"],
