@@ -3,10 +3,7 @@
 from typing import Final, get_args
 
 from strikebook.actors.messages import MassCancel, MassPull
-from strikebook.engine.events import (
-    Accepted,
-    Rejected,
-)
+from strikebook.engine.events import Accepted, Rejected
 from strikebook.engine.floor.messages import FloorTrade
 from strikebook.engine.inputs import (
     BulkQuote,
@@ -21,9 +18,7 @@ from strikebook.engine.inputs import (
     SetArm,
 )
 from strikebook.engine.message import Message, name_of
-from strikebook.engine.strategies.messages import (
-    ComplexQuote,
-)
+from strikebook.engine.strategies.messages import ComplexQuote
 from strikebook.sim.audit.ledger import Findings
 from strikebook.sim.audit.tally import Tally
 

@@ -54,7 +54,7 @@ from strikebook.engine.strategies.messages import (
 from strikebook.routing.messages import AwayQuotes
 from strikebook.sim.audit.answers import REQUESTS, Answers, Request
 from strikebook.sim.audit.ledger import Findings, OrderRecord, QuoteRecords, records_of, sides_of
-from strikebook.sim.audit.market_checks import MarketChecks
+from strikebook.sim.audit.market_checks import MarketChecks, is_better
 from strikebook.sim.audit.reconciliation import reconcile
 from strikebook.sim.audit.strategy_checks import StrategyChecks
 from strikebook.sim.audit.tally import Tally
@@ -363,7 +363,7 @@ class ClassAudit:
             reconcile(news, self.orders, self.quotes, self.findings)
 
     def _check_limit(self, slot: int, price: int, limit: int, whose: str) -> None:
-        if limit and (price < limit if slot & 1 else price > limit):
+        if limit and is_better(slot, price, limit):
             self.findings.add(
                 "limit", f"{whose} was filled outside its limit in {self.market.name(slot >> 1)}"
             )

@@ -1,4 +1,4 @@
-"""The audit of one stock: that of any class, with Pearl's price rules for the options' own."""
+"""The audit of one stock: that of any class, with Pearl's checks in place of the options'."""
 
 from typing import Final
 
@@ -8,12 +8,7 @@ from strikebook.engine.equities.messages import (
     ReplaceStockOrder,
     StockReview,
 )
-from strikebook.engine.events import (
-    Accepted,
-    Cancelled,
-    LimitStateChanged,
-    Trade,
-)
+from strikebook.engine.events import Accepted, Cancelled, LimitStateChanged, Trade
 from strikebook.engine.inputs import ListClass, ListSeries
 from strikebook.engine.message import Message
 from strikebook.sim.audit.class_audit import ClassAudit

@@ -2,11 +2,7 @@
 
 from typing import Final
 
-from strikebook.engine.equities.messages import (
-    NewStockOrder,
-    PegSuspended,
-    ReplaceStockOrder,
-)
+from strikebook.engine.equities.messages import NewStockOrder, PegSuspended, ReplaceStockOrder
 from strikebook.engine.equities.settings import StockSettings
 from strikebook.engine.events import (
     Abbos,

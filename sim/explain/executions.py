@@ -5,10 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from strikebook.engine.auction import Auction
-from strikebook.engine.events import (
-    Fill,
-    Trade,
-)
+from strikebook.engine.events import Fill, Trade
 from strikebook.engine.inputs import ReplaceOrder
 from strikebook.engine.market import Market
 from strikebook.engine.prices import OUT_OF_REACH

@@ -19,11 +19,7 @@ from strikebook.engine.market import Market
 from strikebook.engine.orders import ORIGINS
 from strikebook.engine.prices import NO_RANK, OUT_OF_REACH, rank_of, slot_of
 from strikebook.engine.quotes import STRIDE
-from strikebook.engine.strategies.messages import (
-    StockPending,
-    StrategyBooked,
-    StrategyFill,
-)
+from strikebook.engine.strategies.messages import StockPending, StrategyBooked, StrategyFill
 from strikebook.sim.explain.executions import Execution, auction_in
 from strikebook.sim.explain.scene import Key, Scene, book_of, key_for
 

@@ -9,17 +9,7 @@ from strikebook.sim.printing import plural
 from strikebook.sim.report import cluster_sections, exports, market_sections
 from strikebook.sim.report.charts import figure
 from strikebook.sim.report.measures import describe, measure
-from strikebook.sim.report.page import (
-    Banner,
-    Block,
-    Link,
-    Number,
-    Page,
-    Rows,
-    Section,
-    Table,
-    Tile,
-)
+from strikebook.sim.report.page import Banner, Block, Link, Number, Page, Rows, Section, Table, Tile
 from strikebook.sim.report.stored_run import StoredRun, open_run, survey
 from strikebook.sim.report.timeline import Timeline, write_timeline
 from strikebook.sim.run_directory import REPORT
