@@ -143,7 +143,7 @@ def resume(
     """Recover a run that was cut short from its directory, finish it, and audit all of it."""
     with watching(log_json) as watcher:
         summary = main_job.resume(directory, Site(runtime, address, directory), watcher)
-    _finish(summary, as_json, directory)
+    _finish(summary, as_json, directory, is_resumed=True)
 
 
 def _configure(
@@ -165,6 +165,6 @@ def _read_kinds(text: str | None) -> list[FaultKind]:
     return list(dict.fromkeys(kinds))
 
 
-def _finish(summary: Summary, as_json: bool, out: str | None) -> None:
-    print_summary(summary, as_json, out)
+def _finish(summary: Summary, as_json: bool, out: str | None, is_resumed: bool = False) -> None:
+    print_summary(summary, as_json, out, is_resumed)
     raise typer.Exit(not summary.audit.passed)

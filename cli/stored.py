@@ -14,6 +14,7 @@ from strikebook.sim import run_directory
 from strikebook.sim.audit import auditor
 from strikebook.sim.records.files import write_records
 from strikebook.sim.replay import replay as replay_journals
+from strikebook.sim.report.timeline import was_resumed
 from strikebook.sim.summary import Summary, Verdict
 
 
@@ -26,7 +27,7 @@ def audit(
     summary = run_directory.read_summary(disk) or Summary(audit=Verdict(False, []))
     with watching(log_json) as watcher:
         summary.take(auditor.audit(disk, plan, watcher))
-    print_summary(summary, as_json)
+    print_summary(summary, as_json, is_resumed=was_resumed(disk))
     raise typer.Exit(not summary.audit.passed)
 
 

@@ -13,16 +13,18 @@ from strikebook.sim.summary import Outage, Summary
 MOST_ROWS = 20
 
 
-def print_summary(summary: Summary, as_json: bool, out: str | None = None) -> None:
-    print(msgspec.json.encode(summary).decode() if as_json else _describe(summary, out))
+def print_summary(
+    summary: Summary, as_json: bool, out: str | None = None, is_resumed: bool = False
+) -> None:
+    print(msgspec.json.encode(summary).decode() if as_json else _describe(summary, out, is_resumed))
 
 
-def _describe(summary: Summary, out: str | None) -> str:
+def _describe(summary: Summary, out: str | None, is_resumed: bool) -> str:
     rows = [
         ("Audit", "passed" if summary.audit.passed else "FAILED"),
         *(("", violation) for violation in summary.audit.violations[:MOST_ROWS]),
         ("Market", f"{plural(summary.classes, 'class', 'classes')}, {summary.series:,} series"),
-        ("Messages", f"{summary.messages:,}{_speed(summary)}"),
+        ("Messages", f"{summary.messages:,}{_speed(summary, is_resumed)}"),
         ("Trades", f"{summary.trades:,}, and {summary.routed:,} ISOs routed away"),
     ]
     if replayed := summary.lobster:
@@ -64,10 +66,12 @@ def _describe(summary: Summary, out: str | None) -> str:
     return "\n".join(f"{label:<12}{text}" for label, text in rows)
 
 
-def _speed(summary: Summary) -> str:
-    """Chaos paces its trading, so its rate would say nothing."""
+def _speed(summary: Summary, is_resumed: bool) -> str:
+    """Chaos paces its trading, and a resumed run is timed only in part, so neither has a rate."""
     if not summary.seconds:
         return ""
+    if is_resumed:
+        return f", finished in {summary.seconds:,.1f} s after resuming"
     rate = "" if summary.faults else f", {summary.messages / summary.seconds:,.0f} a second"
     return f" in {summary.seconds:,.1f} s{rate}"
 

@@ -122,3 +122,12 @@ def read_timeline(disk: Disk) -> Timeline | None:
         return msgspec.json.decode(text, type=Timeline)
     except msgspec.DecodeError as error:
         raise BadInput(f"{disk.describe(TIMELINE)}: {error}") from None
+
+
+def was_resumed(disk: Disk) -> bool:
+    """As far as a readable timeline says. An audit must not fail for want of one."""
+    try:
+        timeline = read_timeline(disk)
+    except BadInput:
+        return False
+    return timeline is not None and timeline.earlier_messages > 0

@@ -197,8 +197,11 @@ def test_a_run_of_an_earlier_release_gets_all_but_the_timeline(cli, tmp_path, ve
 def test_a_resumed_run_says_where_its_timeline_starts(cli, tmp_path):
     unpack(SAMPLES / "v1/interrupted-run.tar.xz", tmp_path)
     assert cli("report", tmp_path, "--no-exports").exit_code == 1
-    assert "report.html" in cli("resume", tmp_path, "--runtime", "local").stdout
+    printed = cli("resume", tmp_path, "--runtime", "local").stdout
+    assert "report.html" in printed
     assert re.search("Audit passed.*was resumed here", Page(tmp_path / "report.html").text)
+    for summary in (printed, cli("audit", tmp_path).stdout):
+        assert "after resuming" in summary and "a second" not in summary
 
 
 def test_a_lobster_replay_gets_a_report(cli, tmp_path):
