@@ -54,9 +54,8 @@ def review(market: Market, request: Review) -> None:
         market.tape.events.append(
             Ruling(0, request.member, request.id, NO_TRADE.text, NO_TRADE.rule)
         )
-    customers = [t.time for t, _ in found if t.buy.is_customer or t.sell.is_customer]
-    is_bulk = len(customers) >= BULK_TRADES and customers[-1] - customers[0] <= BULK_SPAN
-    verdicts = [_rule_on(market, request, trade, party, is_bulk) for trade, party in found]
+    bulk = _in_bulk(market, request, found)
+    verdicts = [_rule_on(market, request, t, party, t.number in bulk) for t, party in found]
     heed_limits([verdict for verdict in verdicts if isinstance(verdict, Remedy)])
     for at, (trade, party) in enumerate(found):
         verdict = verdicts[at]
@@ -71,6 +70,13 @@ def nullify_since(market: Market, halted_at: int) -> None:
     """Rule 521(f): trades made after a halt began, before the class heard of it."""
     for trade in market.log.trades:
         if trade.time > halted_at:
+            correct(market, Remedy(trade, 0, "521(f)", False))
+
+
+def nullify_from(market: Market, first: int) -> None:
+    """Rule 521(f): the trades from this number on, whose stock leg a halt overtook."""
+    for trade in market.log.trades:
+        if trade.number >= first:
             correct(market, Remedy(trade, 0, "521(f)", False))
 
 
@@ -113,6 +119,25 @@ def is_significant(exposure: Exposure) -> bool:
         min(whole, exposure.trades * whole // 10_000),
     ]
     return shares[0] == whole or (sum(shares) * 2 >= 3 * whole and max(shares) * 4 >= 3 * whole)
+
+
+def _in_bulk(market: Market, request: Review, found: list[tuple[LoggedTrade, Party]]) -> set[int]:
+    """Rule 521(c)(4)(C): the numbers of Customers' trades that are among 200 in two minutes."""
+    trades = [
+        trade
+        for trade, party in found
+        if (trade.buy.is_customer or trade.sell.is_customer)
+        and (market.edition < 3 or market.now <= _deadline(market, request, trade, party))
+    ]
+    run = BULK_TRADES if market.edition >= 3 else max(BULK_TRADES, len(trades))
+    numbers: set[int] = set()
+    covered = 0
+    for first in range(len(trades) - run + 1):
+        end = first + run
+        if trades[end - 1].time - trades[first].time <= BULK_SPAN:
+            numbers.update([trade.number for trade in trades[max(first, covered) : end]])
+            covered = end
+    return numbers
 
 
 def _rule_on(

@@ -28,6 +28,7 @@ from strikebook.engine.opening_range import (
     expanded_quote_range,
     is_of_quality,
     may_start,
+    unquoted_range,
     valid_quotes,
 )
 from strikebook.engine.prices import CENT, OUT_OF_REACH, price_of, rank_of
@@ -79,8 +80,16 @@ def compel(market: Market, book: Book) -> None:
     if valid_quotes(market, book):
         market.openings[book.series] = OpeningTimer(ROUTE, market.now, 0)
         attempt(market, book, True)
-    else:
+    elif market.edition < 3:
         start(market, book)
+    elif not book.is_crossed():
+        _cancel_crossing_away(market, book)
+        start(market, book)
+    elif all(is_market_order(entry) for entry in book.bids.entries() + book.asks.entries()):
+        start(market, book)  # nothing here names a price
+    else:
+        low, high = unquoted_range(market, book)
+        _execute(market, book, best_outcome(market, book, low, high))
 
 
 def is_held(market: Market, book: Book) -> bool:

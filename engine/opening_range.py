@@ -6,7 +6,7 @@ from strikebook.engine.away import MARKET, QTY, RANK, RUNG
 from strikebook.engine.book import Book, BookSide
 from strikebook.engine.market import Market
 from strikebook.engine.price_tables import QUOTE_RANGE, amount_for
-from strikebook.engine.prices import CENT, price_of
+from strikebook.engine.prices import CENT, MAX_PRICE, price_of
 
 LONE_OFFER: Final = 25 * CENT
 """An offer up to this with no bid is taken as a quote whose bid is zero."""
@@ -52,9 +52,18 @@ def expanded_quote_range(market: Market, book: Book, own: list[ValidQuote]) -> t
             return away_bid, away_ask
     elif bid > ask:
         return min([quote.bid for quote in own]), max([quote.ask for quote in own])
-    for quote in _valid_away_quotes(market, book):
-        bid = max(bid, quote.bid)
-        ask = min(ask, quote.ask)
+    return _range_around(own + _valid_away_quotes(market, book))
+
+
+def unquoted_range(market: Market, book: Book) -> tuple[int, int]:
+    """Rule 503(g): with no valid quote here, only those of away markets bound the price."""
+    away = _valid_away_quotes(market, book)
+    return _range_around(away) if away else (0, MAX_PRICE)
+
+
+def _range_around(quotes: list[ValidQuote]) -> tuple[int, int]:
+    bid = max([quote.bid for quote in quotes])
+    ask = min([quote.ask for quote in quotes])
     return max(0, bid - amount_for(QUOTE_RANGE, bid)), ask + amount_for(QUOTE_RANGE, ask)
 
 

@@ -169,11 +169,19 @@ def _check_auction(market: Market, agency: Order, request: PairedOrder) -> Reaso
         agency.limit + other > 0 and not agency.is_iso
     ):
         return reasons.STOP_OUTSIDE_NBBO
-    if agency.limit == home.best and any(isinstance(e, Order) for e in home.top().entries()):
+    if _fails_to_improve(market, agency):
         return reasons.STOP_AT_AN_ORDER
     if request.match_limit is not None and rank_of(home.side, request.match_limit) > agency.limit:
         return reasons.BAD_MATCH_LIMIT
     return None
+
+
+def _fails_to_improve(market: Market, agency: Order) -> bool:
+    """Rule 515A(a)(2)(i)(A): the stop must beat the book price of every order on its side."""
+    home = agency.home
+    if agency.limit > home.best or (agency.limit < home.best and market.edition < 3):
+        return False
+    return any(isinstance(e, Order) and e.rank >= agency.limit for e in home.entries())
 
 
 def _is_named(managed: Entry) -> bool:

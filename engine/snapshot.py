@@ -56,6 +56,7 @@ def save(option_class: OptionClass) -> StoredClass:
     if market.edition < 3:
         return common
     stored = StoredClass3(*astuple(common))
+    stored.halted_matches.extend(market.strategies.halted_matches)
     for key, order in option_class.orders.open.items():
         if order.capped_from:
             stored.capped_from[key] = order.capped_from
@@ -87,6 +88,7 @@ def restore(option_class: OptionClass, stored: StoredClass3) -> None:
         market.makers[maker.name] = _restore_maker(market, maker)
     if stored.strategies is not None:
         strategies.restore(market, stored.strategies)
+    market.strategies.halted_matches.extend(stored.halted_matches)
     for order in stored.orders:
         option_class.orders.open[key_of(order.member, order.id)] = _restore_order(market, order)
     for key, price in stored.capped_from.items():

@@ -161,3 +161,4 @@ class StoredClass3(StoredClass):
     capped_from: dict[str, int] = {}
     met: dict[str, StoredNoted] = {}
     """Both by the order's key."""
+    halted_matches: list[int] = []

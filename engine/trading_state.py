@@ -26,8 +26,13 @@ def halt(market: Market, orders: Orders, order: Halt) -> None:
             if auction.ends_at - market.settings.auction_period > order.since:
                 prime.conclude(market, auction, None, True)
         errors.nullify_since(market, order.since)
-    if market.phase == CLOSED:
-        return
+    if market.phase != CLOSED:
+        _halt_trading(market, orders, order)
+    if market.edition >= 3:
+        market.strategies.halted_matches = list(market.strategies.stock_matches)
+
+
+def _halt_trading(market: Market, orders: Orders, order: Halt) -> None:
     for auction in list(market.auctions.values()):
         prime.conclude(market, auction, None, True)
     market.strategies.stop(True, 0)
@@ -88,14 +93,16 @@ def start_trading(market: Market) -> None:
 
 def deviate(market: Market, order: Deviate) -> None:
     book = market.books[order.series]
-    book.is_delayed = order.action == "delay"
-    market.tape.touch(book)
-    if order.action != "compel" or book.is_trading:
-        return
-    if opening.is_held(market, book) and market.edition >= 3:
+    compels = order.action == "compel" and not book.is_trading
+    if compels and opening.is_held(market, book) and market.edition >= 3:
         reason = _why_held(market, book)
         market.tape.events.append(OpeningRefused(book.series, reason.text, reason.rule))
-    elif market.rulebook.opens_at_midpoint:
+        return
+    book.is_delayed = order.action == "delay"
+    market.tape.touch(book)
+    if not compels:
+        return
+    if market.rulebook.opens_at_midpoint:
         midpoint_opening.attempt(market, book, True)
     else:
         opening.compel(market, book)

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from strikebook.engine.errors import nullify_from
 from strikebook.engine.events import Returned
 from strikebook.engine.market import Market
 from strikebook.engine.orders import Orders
@@ -37,6 +38,9 @@ def finish(orders: Orders, answer: StockReport) -> None:
     """The option legs trade at the prices of the match, or not at all."""
     market = orders.market
     match = market.strategies.stock_matches.pop(answer.number)
+    was_halted = match.number in market.strategies.halted_matches
+    if was_halted:
+        market.strategies.halted_matches.remove(match.number)
     buy, sell = orders.open[match.buy], orders.open[match.sell]
     assert isinstance(buy, ComplexOrder) and isinstance(sell, ComplexOrder)
     strategy = buy.strategy
@@ -54,7 +58,10 @@ def finish(orders: Orders, answer: StockReport) -> None:
         for order in (buy, sell):
             _take_back(orders, order, match.qty, reason)
     else:
+        first = market.tape.trades + 1
         report(market, buy, sell, match.qty, match.price, match.leg_prices, match.rule)
+        if was_halted:
+            nullify_from(market, first)
     for order in (buy, sell):
         orders.release_held(order)
 

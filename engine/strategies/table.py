@@ -20,6 +20,8 @@ class StrategyTable:
         self.stock_ask = 0
         self.stock_limits = StockLimits()
         self.stock_matches: dict[int, StockMatch] = {}
+        self.halted_matches: list[int] = []
+        """Those that were with the broker during a halt."""
 
     def fill_derived(self, incoming: Entry, side: BookSide) -> None:
         """Trade with, or remove, the derived orders that are now alone at this side's best."""

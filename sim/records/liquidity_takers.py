@@ -98,12 +98,12 @@ class LiquidityTakers:
                 if not prices[price]:
                     del prices[price]
 
-    def take(self, resting: Arrival, winner: Arrival, qty: int) -> None:
+    def take(self, resting: Arrival, winner: Arrival, qty: int, traded_at: int) -> None:
         """A resting order's first execution in each of its two windows makes a race."""
         delay = winner.time - resting.time
         report = "531(a)" if delay <= WINDOW else "531(c)"
         start = resting.time if delay <= WINDOW else resting.first_attempt_at or winner.time
-        if report in resting.reports or delay < 0 or winner.time > start + WINDOW:
+        if report in resting.reports or delay < 0 or traded_at > start + WINDOW:
             return
         resting.reports += (report,)
         market, order = self.market, resting.order

@@ -116,6 +116,7 @@ class ClassRecorder:
         self.takers = LiquidityTakers(self.audit.market, recorder.streams["liquidity-takers"])
         self.arrivals: dict[str, Arrival] = {}
         self.taker: Arrival | None = None
+        self.quoted_at: dict[str, int] = {}
         self.reviewable = 0
         self.cleared: dict[int, list[tuple[Record, tuple[str, ...]]]] = {}
 
@@ -135,7 +136,7 @@ class ClassRecorder:
         for message in messages:
             if isinstance(message, Fill):
                 self._fill(now, message)
-            elif isinstance(message, Quoted) and self.takers.is_listening(now):
+            elif isinstance(message, Quoted):
                 self._quoted(now, message)
             self.audit.received([message])
             if isinstance(message, Accepted) and message.request in ("order", "equote", "replace"):
@@ -159,7 +160,10 @@ class ClassRecorder:
 
     def _quoted(self, now: int, answer: Quoted) -> None:
         bulk = self.audit.answers.awaited.get(answer.ref)
-        if isinstance(bulk, BulkQuote):
+        if not isinstance(bulk, BulkQuote):
+            return
+        self.quoted_at[bulk.member] = now
+        if self.takers.is_listening(now):
             for at in range(3 * answer.first, 3 * (answer.first + answer.count), 3):
                 slot, price, qty = bulk.sides[at : at + 3]
                 if price:
@@ -192,11 +196,15 @@ class ClassRecorder:
         self.cleared.setdefault(fill.number, []).append((row, volume))
         self.cleared.pop(fill.number - self.reviewable - 1, None)
         if not fill.resting and not fill.id:
-            self.taker = _quote(now, fill.member, 2 * fill.series + fill.side, fill.price, fill.qty)
+            quote = _quote(now, fill.member, 2 * fill.series + fill.side, fill.price, fill.qty)
+            # A repriced quote that advances later is no response.
+            is_new = self.quoted_at.get(fill.member) == now or self.recorder.edition < 3
+            self.taker = quote if is_new else None
         elif not fill.resting:
             self.taker = self.arrivals.get(key)
         elif self.taker is not None and key in self.arrivals:
-            self.takers.take(self.arrivals[key], self.taker, fill.qty)
+            traded_at = now if self.recorder.edition >= 3 else self.taker.time
+            self.takers.take(self.arrivals[key], self.taker, fill.qty, traded_at)
 
     def _correct(self, now: int, correction: Adjusted) -> None:
         is_nullified = isinstance(correction, Nullified)
