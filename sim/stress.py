@@ -14,6 +14,7 @@ from strikebook.cluster.launch import RuntimeName, launch_local, launch_ray
 from strikebook.cluster.plan import Catalog, Plan
 from strikebook.cluster.runtime import Runtime
 from strikebook.sim import catalog, memory, planning, run_directory
+from strikebook.sim.audit.auditor import audit
 from strikebook.sim.config import Config
 from strikebook.sim.lobster import plan as lobster
 from strikebook.sim.planning import Classes
@@ -110,9 +111,12 @@ def _run(config: Config, plan_for: Callable[[int], Plan], site: Site, watcher: W
 
 
 def resume(directory: str, site: Site, watcher: Watcher) -> Summary:
-    """Recover a run from its directory alone, and finish it."""
+    """Recover a run from its directory alone, and finish it. A finished one is only audited."""
     with run_directory.reopen(directory) as (disk, plan):
         planning.conductor_of(plan)
+        if finished := run_directory.read_summary(disk):
+            finished.take(audit(disk, plan, watcher))
+            return finished
         if plan.members:
             names = ", ".join(plan.members)
             raise BadInput(f"{directory}: it cannot go on without the code of {names}")

@@ -56,6 +56,8 @@ def test_a_finished_run_audits_and_replays_as_it_was_stored(cli, samples, tmp_pa
     stored = json.loads((tmp_path / "summary.json").read_text())
     for command in ("audit", "replay"):
         assert last_line(cli(command, tmp_path, "--json"))["digest"] == stored["digest"]
+    resumed = last_line(cli("resume", tmp_path, "--runtime", "local", "--json"))
+    assert (resumed["digest"], resumed["seconds"]) == (stored["digest"], stored["seconds"])
     assert cli("records", tmp_path).exit_code == 0
     rows = sum(path.read_text().count("\n") for path in tmp_path.rglob("clearing.csv"))
     assert rows > 2 * stored["trades"] - 2 * stock_trades(cli, tmp_path)

@@ -94,10 +94,11 @@ def test_a_class_moves_and_a_node_is_drained():
     assert (summary["nodes"], summary["audit"]["passed"]) == (3, True)
 
 
-def test_it_joins_a_users_cluster_and_leaves_it_running():
+def test_it_joins_a_users_cluster_by_ray_calls_alone_and_leaves_it_running(tmp_path):
+    (tmp_path / "calls.toml").write_text('cluster = { channel = "ray" }')
     with ray_launcher.embedded(2) as nodes:
         flags = ["--classes", 2, "--messages", 10_000, "--address", nodes.cluster.address]
-        summary = summary_of(INSTALLED, "stress", *flags)
+        summary = summary_of(INSTALLED, "stress", tmp_path / "calls.toml", *flags)
         too_many = finish(INSTALLED, "stress", *flags, "--nodes", 3)
     assert (summary["nodes"], summary["audit"]["passed"]) == (2, True)
     assert too_many.returncode == 2

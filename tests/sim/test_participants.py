@@ -1,4 +1,5 @@
 import json
+import shutil
 from collections import Counter
 from decimal import Decimal
 
@@ -64,12 +65,15 @@ def test_participants_are_audited_and_hear_just_their_own_through_a_loss_of_powe
         assert guest.heard["rejected"] and guest.heard["trade"] > guest.heard["fill"] / 2
 
 
-def test_the_stored_run_opens_without_their_code_but_cannot_be_resumed(run, cli, refusal):
+def test_the_stored_run_opens_without_their_code_but_cannot_be_resumed(run, cli, refusal, tmp_path):
     result, out = run
     assert json.loads(cli("audit", out, "--json").stdout)["digest"] == result.summary["digest"]
     assert "PLAIN:XAAA-1 on Emerald: buy" in cli("explain", out, "PLAIN:XAAA-1").stdout
     assert not any(b"Monkey" in path.read_bytes() for path in out.rglob("*") if path.is_file())
-    assert "the code of MAKER, PLAIN, STOCKS" in refusal("resume", out, "--runtime", "local")
+    cut_short = shutil.copytree(
+        out, tmp_path / "run", ignore=shutil.ignore_patterns("summary.json")
+    )
+    assert "the code of MAKER, PLAIN, STOCKS" in refusal("resume", cut_short, "--runtime", "local")
 
 
 def test_a_participant_that_answers_every_refusal_does_not_keep_the_run_going():
