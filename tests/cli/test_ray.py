@@ -66,7 +66,7 @@ def test_it_stays_on_loopback_and_out_of_home_and_ctrl_c_leaves_nothing(tmp_path
 
 
 def test_a_run_is_recovered_after_every_process_is_killed_twice(tmp_path):
-    flags = ["--classes", 2, "--messages", 900_000, "--nodes", 2, "--out", tmp_path]
+    flags = ["--classes", 2, "--messages", 3_000_000, "--nodes", 2, "--out", tmp_path]
     for words in (("stress", *flags), ("resume", tmp_path)):
         with trading(*words) as (job, family):
             private = Path(family[0].environ()["RAY_TMPDIR"])
@@ -75,7 +75,7 @@ def test_a_run_is_recovered_after_every_process_is_killed_twice(tmp_path):
             assert survivors(family, 10) == []
         shutil.rmtree(private)
     summary = summary_of(INSTALLED, "resume", tmp_path)
-    assert (summary["messages"], summary["lost"], summary["duplicated"]) == (900_000, 0, 0)
+    assert (summary["messages"], summary["lost"], summary["duplicated"]) == (3_000_000, 0, 0)
     assert summary["digest"] in finish(INSTALLED, "replay", tmp_path).stdout
 
 
