@@ -5,7 +5,7 @@ A class opens once it is 09:30, its stock has opened, and no cause of a halt is 
 
 from datetime import date
 
-from msgspec import Struct, field
+from msgspec import UNSET, Struct, UnsetType, field
 
 from strikebook.actors.circuit_breaker import DECLINES, Breaker
 from strikebook.actors.directory import Directory
@@ -62,6 +62,8 @@ class Status(Struct):
     """The longest notice that any cause of the present halt calls for."""
     notice_ends_at: int = 0
     in_limit_state: bool = False
+    was_manual: bool | UnsetType = UNSET
+    """Whether the exchange's own halt is or was among those causes. Stored from edition 3."""
 
 
 class State(Struct):
@@ -176,6 +178,8 @@ class Halts(RecordMachine):
             status.causes.append(cause)
             notice = MANUAL_NOTICE if cause == "manual" else self.state.settings.reopening_delay
             status.notice = max(status.notice, notice)
+            if cause == "manual" and self.directory.edition >= 3:
+                status.was_manual = True
             return
         status.causes.remove(cause)
         if not status.causes:
@@ -189,7 +193,7 @@ class Halts(RecordMachine):
             if status.phase != "closed":
                 status.stock_opened_at = status.stock_opened_at or out.now
                 if not status.causes and status.notice_ends_at <= out.now:
-                    status.phase, status.notice = "open", 0
+                    status.phase, status.notice, status.was_manual = "open", 0, UNSET
                     out.send(self.directory.option_class(symbol), StartTrading())
 
     def _catch_up(self, out: Outbox) -> int:
@@ -202,7 +206,7 @@ class Halts(RecordMachine):
             state.breaker.ends_at = 0
             ended_the_day = state.breaker.level == len(DECLINES) and self.directory.edition >= 3
             for symbol, status in state.classes.items():
-                if ended_the_day and status.causes == ["breaker"] and status.notice < MANUAL_NOTICE:
+                if ended_the_day and status.causes == ["breaker"] and not status.was_manual:
                     status.notice = 0  # the next day opens as any other
                 self._change(symbol, "breaker", False, out)
         times = [state.breaker.ends_at, *map(self._due, state.classes.values())]
@@ -235,7 +239,7 @@ class Halts(RecordMachine):
             out.send(address, CloseDay(status.session.isoformat()))
             self._hear(Underlying(symbol, "normal"), out)
         else:
-            status.phase, status.notice = "open", 0
+            status.phase, status.notice, status.was_manual = "open", 0, UNSET
             opened_at = max(
                 status.stock_opened_at, calendar.moment(status.session, calendar.OPENING)
             )

@@ -178,7 +178,8 @@ def _rule_on(
     theoretical = bid if is_sale else ask
     if not theoretical:
         return NO_THEORETICAL
-    trade.is_decided = True
+    # Rule 521(c)(3): only a determination under another provision bars an official.
+    trade.is_decided = kind != "official" or market.edition < 3
     if not sign:
         rule = "521(d)(1)" if is_catastrophic else "521(c)(1)"
         return Reason(rule, "it is too near the theoretical price")
@@ -199,6 +200,8 @@ def _deadline(market: Market, request: Review, trade: LoggedTrade, party: Party)
     if kind == "catastrophic" and market.books[trade.series].expires_before(following.isoformat()):
         close = calendar.LATE_CLOSE if market.settings.late_close else calendar.CLOSE
         return calendar.moment(day, close) + 45 * MINUTE
+    if kind == "agreed" and market.edition >= 3:
+        return calendar.moment(following, NEXT_MORNING) - 1  # it must come before that time
     return calendar.moment(following, calendar.OPENING if kind == "bust" else NEXT_MORNING)
 
 

@@ -64,7 +64,7 @@ def attempt(market: Market, book: Book, has_expired: bool) -> None:
     clears = outcome.merit()[0] and is_of_quality(market, book, quotes, outcome.price)
     may_route = has_expired and timer is not None and timer.stage != IMBALANCE
     if is_last or (clears and (may_route or not outcome.routed)):
-        _execute(market, book, outcome)
+        _execute(market, book, outcome, converted if market.edition >= 3 else [])
         return
     if timer is None or has_expired:
         _next_timer(market, book, outcome, timer, clears)
@@ -89,7 +89,7 @@ def compel(market: Market, book: Book) -> None:
         start(market, book)  # nothing here names a price
     else:
         low, high = unquoted_range(market, book)
-        _execute(market, book, best_outcome(market, book, low, high))
+        _execute(market, book, best_outcome(market, book, low, high), [])
 
 
 def is_held(market: Market, book: Book) -> bool:
@@ -182,8 +182,9 @@ def _need(market: Market, interest: Interest) -> tuple[int, int, bool, int]:
     return interest.unfilled, interest.routed, interest.swept < interest.better_away, interest.total
 
 
-def _execute(market: Market, book: Book, outcome: Outcome) -> None:
-    """Route to better prices, trade here, then route to equal prices."""
+def _execute(market: Market, book: Book, outcome: Outcome, converted: list[Order]) -> None:
+    """Route to better prices, trade here, then route to equal prices. Converted sells stay."""
+    kept: set[Entry] = set(converted)
     announce(market, book)
     market.log.note_market(book, market.now)
     for interest in (outcome.buys, outcome.sells):
@@ -194,7 +195,7 @@ def _execute(market: Market, book: Book, outcome: Outcome) -> None:
     for interest in (outcome.buys, outcome.sells):
         _route(market, interest, interest.rank)
         for entry in must_fill(interest.side, interest.rank) if outcome.volume else []:
-            if outcome.matched or is_routable(entry) or market.edition < 2:
+            if entry not in kept and (outcome.matched or is_routable(entry) or market.edition < 2):
                 market.tape.cancel(entry, reasons.IMBALANCE_REMAINDER)
     resume(market, book, 0)
 

@@ -1,6 +1,6 @@
 """One option class. It hands each input to the process that owns it."""
 
-from strikebook.engine import errors, opening, prime, risk_controls, trading_state
+from strikebook.engine import errors, opening, prime, put_limit, risk_controls, trading_state
 from strikebook.engine.away import RUNG
 from strikebook.engine.book import Display
 from strikebook.engine.events import Resuming, Statement, Top
@@ -176,7 +176,7 @@ class OptionClass:
     def _administer(self, message: Message) -> None:
         market = self.market
         if isinstance(message, ListClass):
-            market.configure(message.settings)
+            put_limit.reconfigure(market, self.orders, message.settings)
             self.desk.touch_all()
         elif isinstance(message, ListSeries):
             market.list_series(message.name, message.expiry, message.is_call, message.strike)

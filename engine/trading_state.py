@@ -15,7 +15,7 @@ from strikebook.engine.managed_interest import work
 from strikebook.engine.market import CLOSED, OPEN, WAITING, Market
 from strikebook.engine.orders import Orders
 from strikebook.engine.reasons import Reason
-from strikebook.engine.settlement import engage_arm, purge
+from strikebook.engine.settlement import engage_arm, purge, settle
 
 
 def halt(market: Market, orders: Orders, order: Halt) -> None:
@@ -120,9 +120,14 @@ def set_limit_state(market: Market, orders: Orders, is_on: bool) -> None:
     """Rule 530(d), (g)."""
     market.set_limit_state(is_on)
     market.tape.events.append(LimitStateChanged(is_on))
+    unsettled: list[Book] = []
     for order in list(orders.open.values()):
         if is_on and order.is_market and order.home.book.is_trading:
             orders.end(order, reasons.LIMIT_STATE)
+            unsettled.append(order.home.book)
+    for book in unsettled:
+        if book.series >= 0 and market.edition >= 3:
+            settle(market, book)
     open_what_can(market)
 
 

@@ -21,6 +21,8 @@ class MarketChecks:
         self.customers_first = False
         self.is_by_time = False
         self.put_variance = 0
+        self.earlier_put_variance = 0
+        """The greatest that was replaced while trading. An auction may have begun under it."""
         self.min_quote_size = 0
         self.is_open: list[bool] = []
         self.opening_prices: list[int] = []
@@ -38,6 +40,8 @@ class MarketChecks:
     def configure(self, rules: ClassSettings) -> None:
         self.customers_first = rules.allocation == "pro-rata" and "customer" in rules.overlays
         self.is_by_time = rules.allocation == "price-time"
+        if any(self.is_open):
+            self.earlier_put_variance = max(self.earlier_put_variance, self.put_variance)
         self.put_variance = rules.put_variance
         self.min_quote_size = rules.min_quote_size
 
@@ -70,13 +74,15 @@ class MarketChecks:
 
     def stop(self) -> None:
         self.is_open = [False] * len(self.is_open)
+        self.earlier_put_variance = 0
 
     def check_trade(self, trade: Trade, was_agreed_earlier: bool) -> None:
         series: int = trade.series
         listing = self.listings[series]
         if not self.is_open[series] and not was_agreed_earlier:
             self.findings.add("halt", f"{self.title(trade)} took place while trading was halted")
-        if not listing.is_call and trade.price > listing.strike + self.put_variance:
+        earlier = self.earlier_put_variance if trade.rule.startswith("515A") else 0
+        if not listing.is_call and trade.price > listing.strike + max(self.put_variance, earlier):
             self.findings.add("put", f"{self.title(trade)} was above the put's greatest value")
         if trade.rule.startswith("503"):
             if self.opening_prices[series] not in (0, trade.price):
