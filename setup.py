@@ -47,7 +47,7 @@ HOTTEST = re.compile(
     r"engine___(away|band|book|market|market_maker|option_class|prices|quotes|tape|ticks)\.c"
     r"|equities___(increments|market|order|order_checks|orders|protections|quotation|repricing"
     r"|sliding|stock|trading_day)\.c|(consolidation|away_market|quoters|market___floor)\.c"
-    r"|(int|list|dict|str)_ops\.c"
+    r"|strategies___(derived|evaluation|implied|strategy|watching)\.c|(int|list|dict|str)_ops\.c"
 )
 """The C files on the path of each quote and stock order. They make one unit at -O2, so that their
 calls are inlined. For the rest, -O1 is nearly as fast and compiles in half of the time."""

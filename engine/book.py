@@ -173,8 +173,8 @@ class BookSide(Band):
         return self._levels[-1]
 
     def add_quote(self, quote: Quote) -> None:
-        """One that rests and is shown at its limit."""
-        if quote.rank < self.best and not self.undisplayed:
+        """One that is shown at its limit. Hidden or derived orders have `levels` read often."""
+        if quote.rank < self.best and not (self.undisplayed or self.derived):
             quote.level = PARKED
             self.parked += 1
         else:

@@ -1,16 +1,17 @@
 """Everything that a class says, in order, including its top of book (Rule 506)."""
 
+from typing import Any
+
 from strikebook.engine.book import Book, BookSide, Display, Entry, Order
+from strikebook.engine.bound import Booked, Tops
 from strikebook.engine.events import (
     Abbos,
-    Booked,
     Cancelled,
     Fill,
     QuoteRemoved,
     QuoteRepriced,
     Rejected,
     StrategyQuoteRemoved,
-    Tops,
     Trade,
 )
 from strikebook.engine.message import Message
@@ -60,8 +61,8 @@ class Tape:
     def placed(self, entry: Entry, rule: str) -> None:
         home = entry.home
         series = home.book.series
-        price = price_of(entry.rank)
-        shown = price_of(entry.shown)
+        price: Any = price_of(entry.rank)  # boxed once
+        shown = price if entry.shown == entry.rank else price_of(entry.shown)
         if isinstance(entry, Order):
             firm = entry.member if entry.is_attributable else ""
             self.events.append(

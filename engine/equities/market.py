@@ -4,13 +4,14 @@ from collections import deque
 from typing import Final
 
 from strikebook.engine.book import Book, BookSide, Display
+from strikebook.engine.bound import Cancelled
 from strikebook.engine.equities import quotation
 from strikebook.engine.equities.increments import INCREMENTS
 from strikebook.engine.equities.messages import ReplaceStockOrder
 from strikebook.engine.equities.order import EquityOrder
 from strikebook.engine.equities.settings import StockSettings
 from strikebook.engine.equities.stored import Sale
-from strikebook.engine.events import Abbos, Cancelled
+from strikebook.engine.events import Abbos
 from strikebook.engine.prices import BUY, NO_RANK, price_of
 from strikebook.engine.reasons import Reason
 from strikebook.engine.strategies.messages import StockLimits, StockTerms

@@ -2,9 +2,8 @@
 
 from typing import Any, Final, cast
 
-from msgspec.structs import astuple
-
 from strikebook.engine.book import FIRM, BookSide, Order
+from strikebook.engine.bound import astuple
 from strikebook.engine.equities.messages import NewStockOrder
 from strikebook.engine.prices import NO_RANK, OUT_OF_REACH, rank_of
 

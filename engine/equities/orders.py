@@ -2,6 +2,7 @@
 
 from typing import cast
 
+from strikebook.engine.bound import Accepted, OrderState
 from strikebook.engine.equities import (
     execution,
     order_checks,
@@ -14,7 +15,7 @@ from strikebook.engine.equities.increments import INCREMENTS
 from strikebook.engine.equities.market import TRADING, StockMarket
 from strikebook.engine.equities.messages import NewStockOrder, ReplaceStockOrder
 from strikebook.engine.equities.order import EquityOrder, key_of
-from strikebook.engine.events import Accepted, OrderState, Pending
+from strikebook.engine.events import Pending
 from strikebook.engine.inputs import CancelAll, CancelOrder
 from strikebook.engine.prices import BUY, MAX_QTY, NO_RANK, rank_of
 from strikebook.engine.reasons import Reason

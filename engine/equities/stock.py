@@ -1,6 +1,7 @@
 """One stock: it hands each input to the rule that deals with it, and then settles its book."""
 
 from strikebook.engine.book import BookSide, Display
+from strikebook.engine.bound import Tops
 from strikebook.engine.equities import (
     contingent_cross,
     erroneous,
@@ -24,7 +25,7 @@ from strikebook.engine.equities.messages import (
     ReplaceStockOrder,
     StockReview,
 )
-from strikebook.engine.events import PreOpening, Statement, Top, Tops
+from strikebook.engine.events import PreOpening, Statement, Top
 from strikebook.engine.inputs import (
     AnnounceResumption,
     AwayBooks,
