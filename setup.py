@@ -44,8 +44,8 @@ HOT = (
     "sim/records/obligations.py",
 )
 HOTTEST = re.compile(
-    r"engine___(away|band|book|market|market_maker|option_class|prices|quotes|tape|ticks)\.c"
-    r"|equities___(increments|market|order|order_checks|orders|protections|quotation|repricing"
+    r"engine___(away|band|book|market|market_maker|option_class|packed|prices|quotes|tape|ticks)\.c"
+    r"|equities___(increments|market|open_orders|order|order_checks|orders|protections|quotation|repricing"
     r"|sliding|stock|trading_day)\.c|(consolidation|away_market|quoters|market___floor)\.c"
     r"|strategies___(derived|evaluation|implied|strategy|watching)\.c|(int|list|dict|str)_ops\.c"
 )

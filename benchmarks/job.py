@@ -28,6 +28,7 @@ class Measures:
     """Seconds while trading, by role. `ray` is its own processes."""
     weights: dict[str, int] = field(default_factory=dict)
     quoted_series: int = 0
+    """In which a maker has quoted. A halt or ARM may have pulled the quote since."""
 
     @property
     def rate(self) -> float:
@@ -78,7 +79,7 @@ class Meter(Watcher):
     def conclude(self, runtime: Runtime) -> None:
         def quoted(actor: Any) -> int:
             books = actor.engine.market.books
-            return sum(any(quote.qty for quote in book.asks.quotes) for book in books)
+            return sum(bool(book.asks.quotes) for book in books)
 
         measures = self.measures
         for host, loads in runtime.loads().items():

@@ -31,7 +31,7 @@ def main() -> None:
     measures = job.run(Site(), "thousand-classes", memory=True, cluster=NODES)
     figures |= {
         "1000_classes_per_second": measures.rate,
-        "1000_classes_series_quoted_at_the_end": measures.quoted_series,
+        "1000_classes_series_quoted": measures.quoted_series,
         "1000_classes_peak_mib": max(measures.memory),
         "1000_classes_failovers": measures.summary.failovers,
     }

@@ -13,6 +13,7 @@ import socket
 import struct
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ from strikebook.cluster.frames import Frame, decode_frames
 SECRET_BYTES = 32
 LENGTH = struct.Struct("<I")
 READ_BYTES = 2**20
+MOST_READS = 32
+"""Of one connection in one poll."""
 MOST_PIECES = 512
 MOST_STRANGERS = 256
 """Connections that have yet to give the secret. One more pushes the oldest out."""
@@ -142,28 +145,37 @@ class Inlets:
         self.listener.close()
 
     def _accept(self) -> None:
-        try:
-            connection, _ = self.listener.accept()
-        except OSError:
-            return
-        connection.setblocking(False)
-        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        if len(self.strangers) >= MOST_STRANGERS:
-            self._drop(next(iter(self.strangers)))
-        self.unread[connection] = bytearray()
-        self.strangers[connection] = None
-        self.selector.register(connection, selectors.EVENT_READ, lambda: self._read(connection))
+        """All that wait, since the next poll may be far off."""
+        for _ in range(MOST_STRANGERS):
+            try:
+                connection = self.listener.accept()[0]
+            except OSError:
+                return
+            connection.setblocking(False)
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+            if len(self.strangers) >= MOST_STRANGERS:
+                self._drop(next(iter(self.strangers)))
+            self.unread[connection] = bytearray()
+            self.strangers[connection] = None
+            self.selector.register(
+                connection, selectors.EVENT_READ, partial(self._drain, connection)
+            )
+            self._drain(connection)
 
-    def _read(self, connection: socket.socket) -> None:
-        unread = self.unread.get(connection)
-        if unread is None:
-            return
+    def _drain(self, connection: socket.socket) -> None:
+        for _ in range(MOST_READS):
+            if connection not in self.unread or not self._read(connection):
+                return
+
+    def _read(self, connection: socket.socket) -> bool:
+        """Say whether more may be waiting."""
+        unread = self.unread[connection]
         is_stranger = connection in self.strangers
         most = SECRET_BYTES - len(unread) if is_stranger else READ_BYTES
         try:
             size = connection.recv_into(self.space, most)
         except BlockingIOError:
-            return
+            return False
         except OSError:
             size = 0
         data = self.space[:size]
@@ -179,6 +191,7 @@ class Inlets:
             del unread[:used]
         else:
             unread += data[self._decode(data) :]
+        return is_stranger or bool(unread)
 
     def _admit(self, connection: socket.socket, greeting: bytearray) -> None:
         if hmac.compare_digest(greeting, self.endpoint.secret):

@@ -59,7 +59,8 @@ class Courier:
     def open(self, run: int, host: str | None) -> Endpoint | None:
         """`run` tells this plan's calls from older ones. Without a host, nothing listens."""
         self.run = run
-        self.inlets = Inlets(self.selector, host) if host else None
+        with contextlib.suppress(OSError):  # Behind NAT, a node cannot bind its own address.
+            self.inlets = Inlets(self.selector, host) if host else None
         return self.inlets.endpoint if self.inlets else None
 
     def close(self) -> None:

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from strikebook.engine import packed
 from strikebook.engine.prices import NO_RANK
 
 RUNG: Final = 4
@@ -18,20 +19,24 @@ class AwaySide:
 
     def __init__(self) -> None:
         self.best = NO_RANK
-        self.ladder: list[int] = []
-        """(market, rank, qty, serial) for each quote, best first, less what was swept."""
+        self._packed = b""
         self.has_swept = False
+
+    @property
+    def ladder(self) -> list[int]:
+        """(market, rank, qty, serial) for each quote, best first, less what was swept."""
+        return packed.unpack(self._packed)
 
     def update(self, ladder: list[int]) -> None:
         if self.has_swept:
             self._carry_sweeps_into(ladder)
-        self.ladder = ladder
+        self._packed = packed.pack(ladder)
         self.find_best()
 
     def first(self) -> int:
         """Where in the ladder the best quote with size left stands."""
         at = 0
-        while at < len(self.ladder) and self.ladder[at + QTY] == 0:
+        while at < packed.count(self._packed) and packed.number_at(self._packed, at + QTY) == 0:
             at += RUNG
         return at
 
@@ -42,17 +47,20 @@ class AwaySide:
             if ladder[at + SERIAL] == serial:
                 ladder[at + QTY] = max(0, ladder[at + QTY] - qty)
                 self.has_swept = True
+        self._packed = packed.pack(ladder)
         self.find_best()
 
     def find_best(self) -> None:
         at = self.first()
-        self.best = self.ladder[at + RANK] if at < len(self.ladder) else NO_RANK
+        is_quoted = at < packed.count(self._packed)
+        self.best = packed.number_at(self._packed, at + RANK) if is_quoted else NO_RANK
 
     def _carry_sweeps_into(self, ladder: list[int]) -> None:
         self.has_swept = False
+        before = self.ladder
         for new in range(0, len(ladder), RUNG):
-            for old in range(0, len(self.ladder), RUNG):
-                left = self.ladder[old + QTY]
-                if self.ladder[old + SERIAL] == ladder[new + SERIAL] and left < ladder[new + QTY]:
+            for old in range(0, len(before), RUNG):
+                left = before[old + QTY]
+                if before[old + SERIAL] == ladder[new + SERIAL] and left < ladder[new + QTY]:
                     ladder[new + QTY] = left
                     self.has_swept = True

@@ -415,7 +415,6 @@ class Quote(Entry):
 
     def __init__(self, home: BookSide, member: str) -> None:
         super().__init__(home, member, member, MARKET_MAKER)
-        home.quotes.append(self)
         self.is_counted = False
         """Whether ARM holds fills of this side."""
         self.is_blocked = False

@@ -35,6 +35,8 @@ class MarketMaker:
             quotes.append(None)
         quote = Quote(home, self.name)
         twin = Quote(home.opposite, self.name)
+        home.quotes.append(quote)
+        home.opposite.quotes.append(twin)
         quote.twin = twin
         twin.twin = quote
         quotes[slot] = quote

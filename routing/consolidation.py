@@ -1,14 +1,17 @@
 """Away markets' quotes in one class, consolidated into the ABBO and, with the venue's, the NBBO."""
 
+from librt.strings import BytesWriter, write_i64_le
+
 from strikebook.engine.away import MARKET, QTY, RANK, RUNG
+from strikebook.engine.packed import count, number_at, pack, unpack
 from strikebook.engine.prices import NO_RANK, price_of, rank_of
 
 
 class NationalSide:
     def __init__(self, slot: int) -> None:
         self.slot = slot
-        self.ladder: list[int] = []
-        """(market, rank, qty, serial) for each away quote: best first, then oldest first."""
+        self.ladder = b""
+        """Packed (market, rank, qty, serial) for each away quote: best first, then oldest first."""
         self.venue_rank = NO_RANK
         self.venue_qty = 0
         self.rank = NO_RANK
@@ -18,39 +21,39 @@ class NationalSide:
 
     def quote(self, market: int, rank: int, qty: int, serial: int) -> None:
         old = self.ladder
-        ladder: list[int] = []
+        ladder = BytesWriter()
         is_placed = qty == 0
-        for at in range(0, len(old), RUNG):
-            if not is_placed and old[at + RANK] < rank:
+        for at in range(0, count(old), RUNG):
+            if not is_placed and number_at(old, at + RANK) < rank:
                 _append(ladder, market, rank, qty, serial)
                 is_placed = True
-            if old[at + MARKET] != market:
-                _append(ladder, old[at], old[at + 1], old[at + 2], old[at + 3])
+            if number_at(old, at + MARKET) != market:
+                for part in range(at, at + RUNG):
+                    write_i64_le(ladder, number_at(old, part))
         if not is_placed:
             _append(ladder, market, rank, qty, serial)
-        self.ladder = ladder
+        self.ladder = ladder.getvalue()
 
-    def protected(self, ignored: list[int]) -> list[int]:
+    def protected(self, ignored: list[int]) -> bytes:
         """The ladder without markets under self-help."""
         if not ignored:
             return self.ladder
-        ladder: list[int] = []
-        for at in range(0, len(self.ladder), RUNG):
-            if self.ladder[at + MARKET] not in ignored:
-                ladder += self.ladder[at : at + RUNG]
-        return ladder
+        ladder = unpack(self.ladder)
+        rungs = [ladder[at : at + RUNG] for at in range(0, len(ladder), RUNG)]
+        return pack([number for rung in rungs if rung[MARKET] not in ignored for number in rung])
 
-    def refresh(self, ladder: list[int]) -> bool:
+    def refresh(self, ladder: bytes) -> bool:
         """Work out the national best; say whether it changed."""
         rank = self.venue_rank
         qty = self.venue_qty
-        for at in range(0, len(ladder), RUNG):
-            if ladder[at + RANK] < rank:
+        for at in range(0, count(ladder), RUNG):
+            away = number_at(ladder, at + RANK)
+            if away < rank:
                 break
-            if ladder[at + RANK] > rank:
-                rank = ladder[at + RANK]
+            if away > rank:
+                rank = away
                 qty = 0
-            qty += ladder[at + QTY]
+            qty += number_at(ladder, at + QTY)
         is_new = rank != self.rank or qty != self.qty
         self.rank = rank
         self.qty = qty
@@ -81,7 +84,7 @@ class Consolidator:
     def resend(self, market: int) -> None:
         """Mark every side that this market quotes, since its protection changed."""
         for side in self.sides:
-            if market in side.ladder[MARKET::RUNG]:
+            if market in unpack(side.ladder)[MARKET::RUNG]:
                 self._changing(side.slot).is_away_changed = True
 
     def collect(self, ignored: list[int]) -> tuple[list[int], list[int]]:
@@ -94,8 +97,9 @@ class Consolidator:
             ladder = side.protected(ignored)
             if side.is_away_changed:
                 ladders.append(slot)
-                ladders.append(len(ladder) // RUNG)
-                ladders.extend(ladder)
+                ladders.append(count(ladder) // RUNG)
+                for at in range(count(ladder)):
+                    ladders.append(number_at(ladder, at))
             if side.refresh(ladder):
                 nbbo.append(slot)
                 nbbo.append(price_of(side.rank))
@@ -107,7 +111,7 @@ class Consolidator:
 
     def save(self) -> tuple[int, list[list[int]]]:
         return self.serial, [
-            [side.venue_rank, side.venue_qty, side.rank, side.qty, *side.ladder]
+            [side.venue_rank, side.venue_qty, side.rank, side.qty, *unpack(side.ladder)]
             for side in self.sides
         ]
 
@@ -116,7 +120,7 @@ class Consolidator:
         for slot, stored in enumerate(sides):
             side = NationalSide(slot)
             side.venue_rank, side.venue_qty, side.rank, side.qty = stored[:4]
-            side.ladder = stored[4:]
+            side.ladder = pack(stored[4:])
             self.sides.append(side)
 
     def _changing(self, slot: int) -> NationalSide:
@@ -129,8 +133,8 @@ class Consolidator:
         return side
 
 
-def _append(ladder: list[int], market: int, rank: int, qty: int, serial: int) -> None:
-    ladder.append(market)
-    ladder.append(rank)
-    ladder.append(qty)
-    ladder.append(serial)
+def _append(ladder: BytesWriter, market: int, rank: int, qty: int, serial: int) -> None:
+    write_i64_le(ladder, market)
+    write_i64_le(ladder, rank)
+    write_i64_le(ladder, qty)
+    write_i64_le(ladder, serial)

@@ -8,6 +8,7 @@ from strikebook.engine.bound import Cancelled
 from strikebook.engine.equities import quotation
 from strikebook.engine.equities.increments import INCREMENTS
 from strikebook.engine.equities.messages import ReplaceStockOrder
+from strikebook.engine.equities.open_orders import OpenOrders
 from strikebook.engine.equities.order import EquityOrder
 from strikebook.engine.equities.settings import StockSettings
 from strikebook.engine.equities.stored import Sale
@@ -36,8 +37,8 @@ class StockMarket:
         self.ask = Display()
         """This venue's protected quote."""
         self.away_markets: list[str] = []
-        self.orders: dict[str, EquityOrder] = {}
-        """By member and ID. While the stock is not trading, none of them is on the book."""
+        self.orders = OpenOrders()
+        """While the stock is not trading, none of them is on the book."""
         self.pegs: list[EquityOrder] = []
         self.held: dict[str, ReplaceStockOrder] = {}
         self.sequence = 0

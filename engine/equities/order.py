@@ -25,7 +25,7 @@ class EquityOrder(Order):
         self.terms = terms
         self.ref: Any = ref
         self.has_risk = risk is not None
-        self.key = key_of(self.member, self.id)
+        self.entered = 0
         self.qty = self.size = qty
         self.is_market = price is None
         self.limit = OUT_OF_REACH if price is None else rank_of(home.side, price)

@@ -24,7 +24,7 @@ from strikebook.engine.reasons import Reason
 def enter(market: StockMarket, terms: NewStockOrder) -> None:
     tape = market.tape
     order = EquityOrder(market.book.side(terms.side), terms)
-    if order.key in market.orders:
+    if market.orders.find(order.member, order.id) is not None:
         tape.reject(order.ref, order.member, order.id, reasons.REUSED_ID)
         return
     reason = (
@@ -36,7 +36,7 @@ def enter(market: StockMarket, terms: NewStockOrder) -> None:
         tape.reject(order.ref, order.member, order.id, reason)
         tape.notices.append(OrderState(order.member, order.id, order.size, 0, 0))
         return
-    market.orders[order.key] = order
+    market.orders.add(order)
     tape.events.append(Accepted(order.ref, order.member, order.id, "order"))
     _receive(market, order)
 
@@ -77,7 +77,7 @@ def arrive(market: StockMarket, order: EquityOrder) -> None:
 
 def cancel(market: StockMarket, request: CancelOrder) -> None:
     """Rule 2617(b)(6)(C): what is out on a route is cancelled only if it comes back."""
-    order = market.orders.get(key_of(request.member, request.id))
+    order = market.orders.find(request.member, request.id)
     if order is None or order.is_ioc or order.ending is not None:
         market.tape.reject(request.ref, request.member, request.id, _why_not_open(order))
         return
@@ -95,7 +95,7 @@ def cancel_all(market: StockMarket, request: CancelAll) -> None:
 def replace(market: StockMarket, request: ReplaceStockOrder) -> None:
     tape = market.tape
     key = key_of(request.member, request.id)
-    order = market.orders.get(key)
+    order = market.orders.find(request.member, request.id)
     if order is None or order.is_ioc or order.ending is not None or order.qty + order.routed == 0:
         tape.reject(request.ref, request.member, request.id, _why_not_open(order))
         return
@@ -125,7 +125,7 @@ def retire(market: StockMarket) -> None:
         order = cast(EquityOrder, changed)
         order.is_noted = False
         if order.qty + order.routed == 0:
-            del market.orders[order.key]
+            market.orders.remove(order)
             if order.is_peg and order in market.pegs:
                 market.pegs.remove(order)
             tape.notices.append(OrderState(order.member, order.id, order.size, 0, 0, order.filled))

@@ -25,7 +25,7 @@ def follow_quotes(market: StockMarket, books: AwayBooks) -> None:
 
 
 def filled(market: StockMarket, fill: RouteFill) -> None:
-    order = market.orders[key_of(fill.member, fill.id)]
+    order = market.orders.get(fill.member, fill.id)
     order.routed -= fill.qty
     order.filled += fill.qty
     market.last_sale = fill.price
@@ -35,7 +35,7 @@ def filled(market: StockMarket, fill: RouteFill) -> None:
 
 
 def returned(market: StockMarket, news: RouteReturn) -> None:
-    order = market.orders[key_of(news.member, news.id)]
+    order = market.orders.get(news.member, news.id)
     opposite = order.home.opposite
     qty = 0
     for iso in news.unfilled:
@@ -46,7 +46,7 @@ def returned(market: StockMarket, news: RouteReturn) -> None:
         repricing.settle(market)
     market.tape.events.append(Returned(order.member, order.id, qty))
     order.routed -= qty
-    if order.terms.on_return == "post" or order.key in market.held:
+    if order.terms.on_return == "post" or key_of(order.member, order.id) in market.held:
         order.is_routable = False
     reason = _why_cancelled(order)
     if reason is not None:

@@ -47,7 +47,7 @@ def restore(market: StockMarket, stored: StoredStock) -> None:
     market.reviewable = stored.reviewable
     market.sales.extend(stored.sales)
     for order in stored.orders:
-        market.orders[key_of(order.terms.member, order.terms.id)] = _restore_order(market, order)
+        market.orders.add(_restore_order(market, order))
     market.held = {key_of(request.member, request.id): request for request in stored.held}
     market.requote()
     for number, (ladder, has_swept) in enumerate(stored.away):

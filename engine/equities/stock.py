@@ -162,7 +162,7 @@ class Stock:
 def _top(market: StockMarket) -> Top:
     bid, ask = market.bid, market.ask
     if market.phase != TRADING:
-        kept = list(market.orders.values())
+        kept = market.orders.values()
         bid = quotation.measure_halted(market.book.bids, kept, market.lot)
         ask = quotation.measure_halted(market.book.asks, kept, market.lot)
     return Top(0, price_of(bid.rank) or None, bid.qty, price_of(ask.rank) or None, ask.qty, 0, 0)

@@ -113,7 +113,7 @@ def _read_stock(market: StockMarket) -> ClassView:
         "Last sale": format_price(market.last_sale) if market.last_sale else "none",
         "Price bands": "none" if (limits.low, limits.high) == (0, MAX_PRICE) else bands,
         "Short sale test": "on" if market.is_restricted else "off",
-        "Open orders": f"{len(market.orders):,}",
+        "Open orders": f"{len(market.orders.values()):,}",
         "Trades": f"{market.tape.trades:,}",
     }
     tape = [

@@ -49,7 +49,7 @@ class View:
     def order(self, key: Key) -> Order | None:
         if isinstance(self.actor, ClassActor):
             return self.actor.engine.orders.open.get(key_of(*key))
-        return self.actor.stock.market.orders.get(key_of(*key))
+        return self.actor.stock.market.orders.find(*key)
 
     def books(self) -> list[Book]:
         return self.market.books if isinstance(self.market, Market) else [self.market.book]

@@ -1,5 +1,7 @@
 """Couriers joined by real loopback sockets, with a stand-in for Ray's calls."""
 
+import contextlib
+import select
 import socket
 from concurrent.futures import Future
 from types import SimpleNamespace
@@ -108,8 +110,8 @@ def test_a_connection_without_the_secret_is_closed_unheard(pair):
     batch = encode_frames([data(1)])
     with socket.create_connection(receiver.endpoint[:2]) as stranger:
         stranger.sendall(bytes(channel.SECRET_BYTES) + channel.LENGTH.pack(len(batch)) + batch)
-        run(pair, lambda: receiver.courier.inlets.strangers)
-        run(pair, lambda: not receiver.courier.inlets.unread)
+        run(pair, lambda: select.select([stranger], [], [], 0)[0])
+    assert not receiver.courier.inlets.unread
     assert receiver.heard == []
 
 
@@ -122,3 +124,17 @@ def test_what_waits_for_a_peer_that_does_not_read_is_bounded(pair, monkeypatch):
     assert 0 < sender.courier.peers["b"].backlog.size <= 1_000_000
     run(pair, lambda: receiver.heard[-1:] == [data(399, 100_000)])
     assert len(receiver.heard) < 400
+
+
+def test_all_who_have_dialled_are_heard_in_one_poll(pair):
+    _, receiver = pair
+    batch = encode_frames([data(1)])
+    with contextlib.ExitStack() as stack:
+        for _ in range(40):
+            peer = stack.enter_context(socket.create_connection(receiver.endpoint[:2]))
+            peer.sendall(receiver.endpoint.secret + channel.LENGTH.pack(len(batch)) + batch)
+        assert receiver.courier.receive(1) == [data(1)] * 40
+
+
+def test_an_address_that_is_not_this_machines_leaves_only_calls():
+    assert Courier().open(1, "192.0.2.1") is None
