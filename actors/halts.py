@@ -160,9 +160,17 @@ class Halts(RecordMachine):
 
     def _announce(self, symbol: str, status: Status, out: Outbox) -> None:
         """A notice that would outlast the day is given on the next."""
+        if self._held_notice_at(status):
+            return
         opens_at = self._opens_at(status)
         if opens_at < _closes_at(status) or self.directory.edition < 3:
             out.send(self.directory.option_class(symbol), AnnounceResumption(opens_at))
+
+    def _held_notice_at(self, status: Status) -> int:
+        """Rule 504(d): when to give a notice that would have run out before 09:30, or 0."""
+        opening = calendar.moment(status.session, calendar.OPENING)
+        is_held = status.notice and status.notice_ends_at < opening and self.directory.edition >= 3
+        return opening - status.notice if is_held else 0
 
     def _change(self, symbol: str, cause: str, halted: bool, out: Outbox, since: int = 0) -> None:
         status = self.state.classes[symbol]
@@ -217,7 +225,9 @@ class Halts(RecordMachine):
             return calendar.moment(status.session, calendar.PRE_OPENING)
         closes_at = _closes_at(status)
         may_open = status.phase == "waiting" and status.stock_opened_at and not status.causes
-        return min(self._opens_at(status), closes_at) if may_open else closes_at
+        if not may_open:
+            return closes_at
+        return self._held_notice_at(status) or min(self._opens_at(status), closes_at)
 
     def _opens_at(self, status: Status) -> int:
         return max(
@@ -238,6 +248,9 @@ class Halts(RecordMachine):
             status.session = calendar.next_trading_day(status.session)
             out.send(address, CloseDay(status.session.isoformat()))
             self._hear(Underlying(symbol, "normal"), out)
+        elif self._held_notice_at(status):
+            status.notice_ends_at = self._held_notice_at(status) + status.notice
+            self._announce(symbol, status, out)
         else:
             status.phase, status.notice, status.was_manual = "open", 0, UNSET
             opened_at = max(

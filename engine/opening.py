@@ -54,7 +54,7 @@ def attempt(market: Market, book: Book, has_expired: bool) -> None:
         return
     low, high = expanded_quote_range(market, book, quotes)
     is_last = has_expired and timer is not None and timer.stage == ROUTE and timer.repeats_left == 0
-    is_zero_bid = _highest_bid(book, quotes) <= market.ticks.low or (is_last and low == 0)
+    is_zero_bid = _highest_bid(market, book, quotes) <= market.ticks.low or (is_last and low == 0)
     converted = _convert_market_sells(book) if is_zero_bid else []
     if not book.is_crossed():
         _cancel_crossing_away(market, book)
@@ -246,11 +246,15 @@ def _share_at_price(market: Market, qty: int, entries: list[Entry]) -> list[Shar
 def _is_worthless(market: Market, book: Book) -> bool:
     """With no bid and an offer under $0.05, limit orders keep their price priority."""
     quotes = valid_quotes(market, book)
-    return _highest_bid(book, quotes) == 0 and any(quote.ask < 5 * CENT for quote in quotes)
+    return _highest_bid(market, book, quotes) == 0 and any(q.ask < 5 * CENT for q in quotes)
 
 
-def _highest_bid(book: Book, quotes: list[ValidQuote]) -> int:
-    return max([price_of(book.bids.away.best)] + [quote.bid for quote in quotes])
+def _highest_bid(market: Market, book: Book, quotes: list[ValidQuote]) -> int:
+    """Rule 503(f)(2)(iv): the highest quote bid, whatever the width or kind of its quote."""
+    bids = [quote.bid for quote in quotes]
+    if market.edition >= 3:
+        bids += [e.limit for e in book.bids.entries() if not isinstance(e, Order) or e.is_equote]
+    return max([price_of(book.bids.away.best), *bids])
 
 
 def _convert_market_sells(book: Book) -> list[Order]:

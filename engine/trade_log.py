@@ -157,6 +157,8 @@ def _is(party: Party, entry: Entry) -> bool:
 def _party(entry: Entry) -> Party:
     is_order = isinstance(entry, Order)
     limit = 0 if isinstance(entry, Order) and entry.is_market else price_of(entry.limit)
+    if limit and isinstance(entry, Order) and entry.capped_from:
+        limit = price_of(entry.capped_from)  # its own, not the put's; set from edition 3
     is_customer = entry.origin == PRIORITY_CUSTOMER
     slack = entry.slack if isinstance(entry, StandIn) and limit else None
     return Party(entry.member, entry.id, is_order, entry.origin, limit, is_customer, slack)

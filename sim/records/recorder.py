@@ -116,7 +116,8 @@ class ClassRecorder:
         self.takers = LiquidityTakers(self.audit.market, recorder.streams["liquidity-takers"])
         self.arrivals: dict[str, Arrival] = {}
         self.taker: Arrival | None = None
-        self.quoted_at: dict[str, int] = {}
+        self.quoted: dict[str, tuple[int, BulkQuote, Quoted]] = {}
+        """Each maker's latest quotes: when they came, and the answer to them."""
         self.reviewable = 0
         self.cleared: dict[int, list[tuple[Record, tuple[str, ...]]]] = {}
 
@@ -142,9 +143,13 @@ class ClassRecorder:
             if isinstance(message, Accepted) and message.request in ("order", "equote", "replace"):
                 key = f"{message.member} {message.id}"
                 order = self.audit.orders[key]
-                if order.number == self.audit.accepted and order.spread is None:
+                is_simple = order.spread is None
+                if order.number == self.audit.accepted and (
+                    is_simple or self.recorder.edition >= 3
+                ):
                     self.arrivals[key] = Arrival(message.member, message.id, now, order)
-                    self.takers.arrive(self.arrivals[key])
+                    if is_simple:
+                        self.takers.arrive(self.arrivals[key])
             elif isinstance(message, Booked):
                 resting = self.arrivals[f"{message.member} {message.id}"]
                 resting.shown = message.shown
@@ -162,7 +167,7 @@ class ClassRecorder:
         bulk = self.audit.answers.awaited.get(answer.ref)
         if not isinstance(bulk, BulkQuote):
             return
-        self.quoted_at[bulk.member] = now
+        self.quoted[bulk.member] = now, bulk, answer
         if self.takers.is_listening(now):
             for at in range(3 * answer.first, 3 * (answer.first + answer.count), 3):
                 slot, price, qty = bulk.sides[at : at + 3]
@@ -195,16 +200,26 @@ class ClassRecorder:
         self.recorder.contracts[volume] += fill.qty
         self.cleared.setdefault(fill.number, []).append((row, volume))
         self.cleared.pop(fill.number - self.reviewable - 1, None)
+        arrival = self.arrivals.get(key)
         if not fill.resting and not fill.id:
-            quote = _quote(now, fill.member, 2 * fill.series + fill.side, fill.price, fill.qty)
-            # A repriced quote that advances later is no response.
-            is_new = self.quoted_at.get(fill.member) == now or self.recorder.edition < 3
-            self.taker = quote if is_new else None
+            self.taker = self._taking_quote(now, fill)
         elif not fill.resting:
-            self.taker = self.arrivals.get(key)
-        elif self.taker is not None and key in self.arrivals:
+            self.taker = arrival and _in_series(arrival, fill)
+        elif self.taker is not None and arrival is not None and arrival.order.spread is None:
             traded_at = now if self.recorder.edition >= 3 else self.taker.time
-            self.takers.take(self.arrivals[key], self.taker, fill.qty, traded_at)
+            self.takers.take(arrival, self.taker, fill.qty, traded_at)
+
+    def _taking_quote(self, now: int, fill: Fill) -> Arrival | None:
+        """The side as it was submitted. A repriced quote that advances later is no response."""
+        slot = 2 * fill.series + fill.side
+        if self.recorder.edition < 3:
+            return _quote(now, fill.member, slot, fill.price, fill.qty)
+        if fill.member in self.quoted:
+            time, bulk, answer = self.quoted[fill.member]
+            for at in reversed(range(0, 3 * (answer.first + answer.count), 3)):
+                if time == now and bulk.sides[at] == slot:
+                    return _quote(now, fill.member, slot, fill.price, bulk.sides[at + 2])
+        return None
 
     def _correct(self, now: int, correction: Adjusted) -> None:
         is_nullified = isinstance(correction, Nullified)
@@ -218,6 +233,17 @@ class ClassRecorder:
             self.recorder.streams["clearing"].append(row | change)
             self.recorder.trades[volume] -= is_nullified
             self.recorder.contracts[volume] -= is_nullified * correction.qty
+
+
+def _in_series(arrival: Arrival, fill: Fill) -> Arrival:
+    """A complex order responds with its leg in the series of this fill."""
+    order, slot = arrival.order, 2 * fill.series + fill.side
+    if order.spread is None:
+        return arrival
+    qty = order.size * order.spread.ratios.get(slot, 0)
+    leg = OrderRecord(arrival.member, arrival.id, slot, qty, fill.price, order.origin)
+    leg.tif = order.tif
+    return Arrival(arrival.member, arrival.id, arrival.time, leg)
 
 
 def _quote(now: int, member: str, slot: int, price: int, qty: int) -> Arrival:
