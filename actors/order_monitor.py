@@ -93,7 +93,10 @@ class OrderMonitor(RecordMachine):
             self.log.mark(out, message.member, message.action)
         elif isinstance(message, RestrictGiveUp):
             notices = self.state.give_ups.restrict(out.now, message)
-            out.send_all(self.directory.control, [n for n in notices if n.member in accounts])
+            notices = [notice for notice in notices if notice.member in accounts]
+            if self.directory.edition >= 3:  # Rule 507(d)
+                notices = [n for n in notices if accounts[n.member].clearing != n.number]
+            out.send_all(self.directory.control, notices)
         elif isinstance(message, AddClass):
             self.state.classes[message.symbol] = self.directory.option_class(message.symbol)
         elif isinstance(message, AddMember):

@@ -26,6 +26,9 @@ FRESH_SECONDS = 0.9
 MOST_CPU_SHARE = 0.02
 """A reading of a very large cluster is kept for longer, so as to take no more of the driver."""
 LONGEST_FRESH_SECONDS = 5
+BUSY_SECONDS = 0.1
+BUSY_FRESH_SECONDS = 4
+"""A reading that is slow to come shows saturated actors. Until a fault, those are asked seldom."""
 
 Result = TypeVar("Result")
 
@@ -47,6 +50,7 @@ class Station(Watcher):
         """The audit's verdict, once there is one."""
         self.last: Survey | None = None
         self._fresh_until = 0.0
+        self._was_disturbed = False
         self._details: dict[Choice, Detail | None] = {}
         self._errands: SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = SimpleQueue()
         self._first_round_at = 0
@@ -60,12 +64,17 @@ class Station(Watcher):
 
     def survey(self) -> Survey:
         now, spent = time.monotonic(), time.thread_time()
-        if self.last is None or now >= self._fresh_until:
+        is_due = now >= self._fresh_until or self.controls.has_disturbed != self._was_disturbed
+        self._was_disturbed = self.controls.has_disturbed
+        if self.last is None or is_due:
             before, self.last = self.last, Survey(self.controls.runtime, now, self.last)
             if before is not None:
                 self.chronicle.compare(before, self.last)
             self._details = {}
             rest = min((time.thread_time() - spent) / MOST_CPU_SHARE, LONGEST_FRESH_SECONDS)
+            is_calm = not (self.last.problems or self.last.failovers or self.controls.has_disturbed)
+            if is_calm and time.monotonic() - now > BUSY_SECONDS:
+                rest = max(rest, BUSY_FRESH_SECONDS)
             self._fresh_until = max(now + max(FRESH_SECONDS, rest), time.monotonic() + 0.5)
         return self.last
 
