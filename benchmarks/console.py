@@ -2,28 +2,34 @@
 
 The page is a thread that asks what a browser's would, as often. Drawing is left out, since it is
 the browser's work. The two kinds of run take turns, so that a machine's drift falls on both.
+Where that drift is larger than the cost, go by the page's share of the CPU, which is measured in a
+market so slow that trading takes next to none.
 """
 
 import argparse
 import contextlib
 import http.client
 import json
+import os
 import statistics
 import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from urllib.parse import urlsplit
 
+import job as family
 from command import report, strikebook
 
 POLL_SECONDS = 1
+WINDOW_SECONDS = 8
 
 
-def poll(url: str, job: subprocess.Popen[str], readings: list[int]) -> None:
+def poll(url: str, is_open: Callable[[], bool], readings: list[int]) -> None:
     address = urlsplit(url)
     headers = {"Authorization": f"Bearer {address.fragment.removeprefix('token=')}"}
-    while job.poll() is None:
+    while is_open():
         started = time.monotonic()
         page = http.client.HTTPConnection(address.netloc)
         with contextlib.closing(page), contextlib.suppress(OSError, http.client.HTTPException):
@@ -33,18 +39,44 @@ def poll(url: str, job: subprocess.Popen[str], readings: list[int]) -> None:
         time.sleep(max(0, started + POLL_SECONDS - time.monotonic()))
 
 
-def watched(words: list[str], readings: list[int]) -> dict[str, float]:
+def start(words: list[str]) -> tuple[subprocess.Popen[str], str]:
     command = [sys.executable, "-P", "-m", "strikebook", *words]
     command += ["--console", "--json", "--log-json"]
     job = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
     assert job.stderr is not None
-    url = next(json.loads(line)["url"] for line in job.stderr if '"url"' in line)
-    page = threading.Thread(target=poll, args=(url, job, readings))
+    return job, next(json.loads(line)["url"] for line in job.stderr if '"url"' in line)
+
+
+def cpu_share(classes: str) -> float:
+    """Of all cores: what every process of the run uses with a page open, less without one."""
+    job, url = start(["stress", "--classes", classes, "--messages", "20000", "--pace", "0.05"])
+    assert job.stderr is not None
+    next(line for line in job.stderr if '"trading"' in line)
+    poll(url, until(3), [])  # The first readings import their code.
+    extra = 0.0
+    for has_page in (True, False, False, True):
+        before = sum(sum(process.cpu_times()[:2]) for process in family.family(job.pid))
+        poll(url, until(WINDOW_SECONDS), []) if has_page else time.sleep(WINDOW_SECONDS)
+        after = sum(sum(process.cpu_times()[:2]) for process in family.family(job.pid))
+        extra += (after - before) * (1 if has_page else -1)
+    job.terminate()
+    job.communicate()
+    return extra / (2 * WINDOW_SECONDS * (os.cpu_count() or 1))
+
+
+def until(seconds: float) -> Callable[[], bool]:
+    end = time.monotonic() + seconds
+    return lambda: time.monotonic() < end
+
+
+def watched(words: list[str], readings: list[int]) -> dict[str, float]:
+    job, url = start(words)
+    page = threading.Thread(target=poll, args=(url, lambda: job.poll() is None, readings))
     page.start()
     output, errors = job.communicate()
     page.join()
     if job.returncode:
-        sys.exit(f"{' '.join(command)} failed: {output}{errors}")
+        sys.exit(f"{' '.join(words)} failed: {output}{errors}")
     summary: dict[str, float] = json.loads(output)
     return summary
 
@@ -74,6 +106,7 @@ def main() -> None:
         "median_ratio": statistics.median(ratios),
         "lowest_ratio": min(ratios),
         "highest_ratio": max(ratios),
+        "percent_of_all_cpu": 100 * cpu_share(given.classes),
         "readings_a_run": len(readings) / given.pairs,
         "bytes_a_reading": statistics.median(readings),
     }

@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections import Counter
 from pathlib import Path
+from statistics import median
 
 import job
 from command import report
@@ -101,7 +102,8 @@ def main() -> None:
     ]
     rates = {name: max(rates[name] for rates in rounds) for name in ways}
     figures = {f"{name}_per_second": rate for name, rate in rates.items()}
-    figures["cluster_to_local"] = rates["cluster"] / rates["local"]
+    ratios = [rates["cluster"] / rates["local"] for rates in rounds]
+    figures |= {"cluster_to_local_median": median(ratios), "cluster_to_local_lowest": min(ratios)}
     figures["direct_channels_to_ray_calls"] = rates["cluster"] / rates["cluster_by_ray_calls"]
     report(figures | cpu_figures() | shares(), as_json)
 

@@ -8,7 +8,7 @@ from strikebook.engine.events import AuctionEnded
 from strikebook.engine.managed_interest import reevaluate
 from strikebook.engine.market import Market
 from strikebook.engine.pit import Pit
-from strikebook.engine.prices import CENT
+from strikebook.engine.prices import BUY, CENT
 from strikebook.engine.prime_allocation import (
     allocate,
     by_class_priority,
@@ -43,6 +43,8 @@ def interrupt(market: Market, auction: Auction, entry: Entry) -> None:
         ends = is_marketable or entry.limit + reached >= 0
     else:
         improves = any(entry.limit > response.limit for response in auction.live_responses())
+        is_unpriced = isinstance(entry, Order) and entry.is_market and entry.home.side == BUY
+        improves = improves and not (is_unpriced and market.edition >= 3)
         ends = is_marketable or (improves and isinstance(entry, Order))
     if ends:
         conclude(market, auction, entry, False)

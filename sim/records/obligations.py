@@ -69,9 +69,10 @@ class Obligations:
     def follow(self, now: int, news: Message) -> None:
         if isinstance(news, (OpeningStarted, Opened)):
             self.is_counting = True
+            if self.established < 0 or isinstance(news, OpeningStarted):
+                self.quotes_due_at = now + calendar.MINUTE
             if self.established < 0:
                 self.established = len(self.audit.market.listings)
-                self.quotes_due_at = now + calendar.MINUTE
         elif isinstance(news, (Halted, Closed)):
             self.is_counting = False
             self.quotes_due_at = 0
