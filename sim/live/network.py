@@ -6,6 +6,7 @@ import ipaddress
 import socket
 import ssl
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -68,6 +69,21 @@ class Network:
             if error.errno == errno.EADDRINUSE:
                 raise BadInput(f"port {port} is taken; give another --{name}-port") from None
             raise BadInput(f"cannot listen on {self.host}:{port}: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def reserving(access: Access) -> Iterator[None]:
+    """Keep the system from giving the gateway's ports to another socket while it is not there.
+
+    Ray and the actors take hundreds of free ports. A socket that is bound but does not listen
+    keeps them off, and still lets the gateway bind.
+    """
+    with contextlib.ExitStack() as stack:
+        for port in (port for name, port in access.ports.items() if name != "operator"):
+            keeper = stack.enter_context(socket.socket())
+            keeper.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            keeper.bind((access.host, port))
+        yield
 
 
 def _address(flag: str, text: str) -> ipaddress.IPv4Address:

@@ -65,6 +65,7 @@ def serve(
             members = new.members()
         access, listener = wanted.open(members)
         stack.enter_context(listener)
+        stack.enter_context(network.reserving(access))
         if new is not None:
             disk = stack.enter_context(run_directory.create(site.out))
         runtime, nodes = stack.enter_context(launch(site, disk, nodes, 0, watcher))

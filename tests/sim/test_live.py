@@ -10,6 +10,7 @@ from strikebook.engine.prices import CENT, SECOND
 from strikebook.gateway.messages import WORLD
 from strikebook.sim import config, planning, values
 from strikebook.sim.clock import START
+from strikebook.sim.live import network
 from strikebook.sim.live.control import Command
 from strikebook.sim.live.serving import Exchange
 from strikebook.sim.live.setup import FromConfiguration
@@ -122,3 +123,12 @@ def test_an_order_outlives_an_operators_move_or_fault(words):
     assert {name: grant.epoch for name, grant in runtime.grants().items()} != before
     assert pick(peer.ask("F", "11=b|41=a|60=NOW"), 150) == ["4"]
     assert rig.violations() == []
+
+
+def test_a_port_is_kept_for_the_gateway_while_ray_starts():
+    access, operator = network.Network({"fix": 0, "operator": 0}).open(set())
+    address = (access.host, access.ports["fix"])
+    with operator, network.reserving(access), socket.socket() as other:
+        with pytest.raises(OSError, match="in use"):
+            other.bind(address)
+        socket.create_server(address).close()
