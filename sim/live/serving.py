@@ -115,8 +115,8 @@ class Exchange:
         runtime.attach(GATEWAY, partial(Front, self.access))
         token = (credentials and credentials.operator) or secrets.token_urlsafe()
         with control.listening(listener, self.access, token, root) as calls:
-            ready(self.access)
             try:
+                ready(self.access)
                 while True:
                     self._keep_going()
                     is_busy = self.round or self.waiting or self.strikes
